@@ -54,7 +54,7 @@ def opentorsion_response(
     to_nodes = whole.T(whole.E()) if parts else np.eye(len(inertias))
     frequency = np.outer(speeds, excitation.orders)
     torques = np.zeros((len(to_nodes), frequency.size), dtype=complex)
-    for disc, torque in excitation.disc_torques(speeds).items():
+    for disc, torque in enumerate(excitation.disc_torques(len(nodes), speeds, None, None)):
         torques[nodes[disc]] = torque.ravel()
     damping = (lambda omega: whole.C + hysteresis / omega) if any(losses) else None
     angles = to_nodes @ whole.ss_response(to_nodes.T @ torques, frequency.ravel(), C_func=damping)[0]

@@ -13,7 +13,7 @@ from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from optim import Array, InputError
-from problems.mechanics.compiled import compiled
+from optim.compiled import compiled
 
 Vectors = NDArray[np.complex128]
 Mobility = Callable[[Array, Array, Array], tuple[Array, Array]]
@@ -168,19 +168,20 @@ def _solve(
     friction = mean(2π·μ·(D/2)³·L·(ρ·ω)²/(c·√(1 − e²)) + c·(2c/D)²·|F|²·M_ξ/(μ·L·D))
     """
     diameter, width, width_ratio, clearance, viscosity, speed = sizes
-    force = np.where(np.abs(force) < _LEAST_LOAD, _LEAST_LOAD + 0j, force)
-    load, area = np.abs(force), width * diameter
-    to_load_frame = force.conjugate() / load
+    load, area = np.maximum(np.abs(force), _LEAST_LOAD), width * diameter
+    force = np.where(load == _LEAST_LOAD, _LEAST_LOAD + 0j, force)
+    to_load_frame = force.conjugate() * (1 / load)
     softness = (2 * clearance / diameter) ** 2 / (viscosity * area)
     squeeze, whirl = force * (softness * step / speed), np.asarray(journal_speed * (0.5j * step), complex)
     given = np.array([to_load_frame, squeeze, whirl]), np.ascontiguousarray(width_ratio), cycles
     orbit = _compiled_orbit(*given, None) if mobility is finite_mobility else _orbit(*given, mobility)
 
     offset, eccentricity = orbit * to_load_frame, np.abs(orbit)
-    pressure = pressure_ratio(offset.real, offset.imag, width_ratio) * load
+    place = offset.real.copy(), offset.imag.copy(), width_ratio
+    pressure = pressure_ratio(*place) * load
     petroff = 2 * np.pi * viscosity * (diameter / 2) ** 3 * width * speed**2 / clearance
     shearing = petroff * journal_speed**2 / np.sqrt(1 - eccentricity**2)
-    squeezing = clearance * softness * load**2 * mobility(offset.real, offset.imag, width_ratio)[0]
+    squeezing = clearance * softness * load**2 * mobility(*place)[0]
     least_film = clearance * (1 - eccentricity.max(axis=0))
     return least_film, pressure.max(axis=0) / area, load.max(axis=0) / area, (shearing + squeezing).mean(axis=0), orbit
 

@@ -88,42 +88,32 @@ class Excitation:
         inertia = self.inertia[designs] if self.inertia.ndim == 2 and designs is not None else self.inertia
         return speeds[:, None] ** 2 * inertia + self._at(speeds, self.gas)
 
-    def disc_torques(
-        self, speeds: Array, unfired: Index | None = None, designs: Index | None = None
-    ) -> dict[int, Phasors]:
-        """Phasors [N·m] on each driven disc, by speed and `all_orders`. `unfired` names a cylinder for each speed."""
+    def disc_torques(self, discs: int, speeds: Array, unfired: Index | None, designs: Index | None) -> Phasors:
+        """Phasors [N·m] by disc, speed and `all_orders`. `unfired` names a cylinder for each speed."""
         cylinder, (by_cylinder, by_disc) = self.cylinder_torque(speeds, designs), self._phases
-        torques = {disc: cylinder * phases for disc, phases in by_disc.items()}
+        torques = np.zeros((discs, len(speeds), len(self.all_orders)), complex)
+        np.multiply(cylinder, by_disc[:, None], out=(own := torques[..., : len(self.orders)])[: len(by_disc)])
         if unfired is not None and self.unfired_gas is not None:
             change = self._at(speeds, self.unfired_gas - self.gas) * by_cylinder[unfired]
-            for disc, torque in torques.items():
-                np.add(torque, change, out=torque, where=(self.cylinder_discs[unfired] == disc)[:, None])
-        if self.blades:
-            none = np.zeros((len(speeds), len(self.blades)))
-            discs = {*torques, *(blade.disc for blade in self.blades)}
-            torques = {disc: np.hstack([torques.get(disc, 0 * cylinder), none]) for disc in discs}
-            for column, blade in enumerate(self.blades, start=len(self.orders)):
-                torques[blade.disc][:, column] = blade.amplitude * speeds**blade.exponent
+            own[self.cylinder_discs[unfired], np.arange(len(speeds))] += change
+        for column, blade in enumerate(self.blades, start=len(self.orders)):
+            torques[blade.disc, :, column] = blade.amplitude * speeds**blade.exponent
         return torques
 
     def by_frequency(self, amplitudes: Array) -> Array:
         """Amplitudes by `all_orders`, with a propeller's added in phase to any earlier order of the same frequency."""
-        for first, column in self._repeats:
-            amplitudes = amplitudes.copy()
-            amplitudes[..., first] += amplitudes[..., column]
-            amplitudes[..., column] = 0
-        return amplitudes
+        return amplitudes @ np.eye(len(self.firsts))[self.firsts]
 
     @cached_property
-    def _repeats(self) -> list[tuple[int, int]]:
-        firsts = np.isclose(self.all_orders[:, None], self.all_orders).argmax(axis=1).tolist()
-        return [(first, column) for column, first in enumerate(firsts) if first < column]
+    def firsts(self) -> Index:
+        """For each of `all_orders`, the first that has its frequency."""
+        return np.isclose(self.all_orders[:, None], self.all_orders).argmax(axis=1)
 
     @cached_property
-    def _phases(self) -> tuple[Phasors, dict[int, Phasors]]:
-        """By order: of each cylinder, and their sum on each driven disc."""
+    def _phases(self) -> tuple[Phasors, Phasors]:
+        """By order: of each cylinder, and their sum on each disc up to the last that has one."""
         each, discs = np.exp(-1j * np.outer(self.firing, self.orders)), self.cylinder_discs
-        return each, {disc: each[discs == disc].sum(axis=0) for disc in set(discs.tolist())}
+        return each, np.equal.outer(range(discs.max(initial=0) + 1), discs) @ each
 
     def _at(self, speeds: Array, rows: Phasors) -> Phasors:
         if len(rows) == 1:

@@ -5,22 +5,21 @@ speeds, an order's phasor follows an arc between them, and its amplitude stays b
 two ends. An interval is cut in three for as long as that ceiling is above the largest value found so far.
 """
 
-import math
 from collections.abc import Sequence
 from functools import cache
 from itertools import pairwise, product
-from typing import NamedTuple, Self, get_args
+from typing import Any, NamedTuple, Self, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optim import Array
+from optim.compiled import dot, vectorised
 from problems.damper.solver import response
 from problems.damper.solver.excitation import Excitation
 from problems.damper.solver.gauges import Gauge, Kind
 from problems.damper.solver.response import LumpedDamper, Vibration
 from problems.damper.solver.shaft import Index, MassElasticSystem, Phasors
-from problems.mechanics.compiled import compiled
 
 # Our own settings, which benchmarks/damper_peaks.py checks against a fine sweep.
 _FIRST_STEP = 0.12  # Between the first speeds, as the logarithm of their ratio.
@@ -28,11 +27,13 @@ _SHARES = np.array([[1], [2]]) / 3  # At which an interval is cut.
 _CUTS = 10
 _TOLERANCE = 0.003  # The share by which a ceiling may exceed the largest value found.
 _CLOSE = 0.95  # Orders are summed finely only above this share of the largest value.
+_FAR = 0.8  # Below this share of it, the sum of their amplitudes will do.
 _CROSSING = 0.004  # The crossing of a gauge's level is bracketed to this share of the speed.
 _CASES_AT_ONCE = 64
 # Samples in each period of the highest harmonic.
 _FINE, _COARSE = 24, 4
 _SINGLE, _SUMMED, _HEAT = range(3)  # Each `Kind` of gauge.
+Singles = NDArray[np.float32]
 
 
 class _Cases(NamedTuple):
@@ -51,8 +52,8 @@ class _Samples(NamedTuple):
     case: Index
     speed: Array
     lag: Array
-    parts: Array
-    """Each order's amplitude, for each column of `values`."""
+    parts: NDArray[Any]
+    """Each order's amplitude, for each column of `values`, in single precision."""
     values: Array
 
     def join(self, other: "_Samples") -> "_Samples":
@@ -78,7 +79,6 @@ class Sweep:
         widths = [gauge.places or 1 for gauge in gauges]
         self.columns = [slice(end - width, end) for end, width in zip(np.cumsum(widths), widths, strict=True)]
         self.kinds = np.repeat([get_args(Kind).index(gauge.kind) for gauge in gauges], widths)
-        self.summed = np.flatnonzero(self.kinds == _SUMMED)
         self.levels = np.repeat([gauge.level for gauge in gauges], widths)
         self.best = np.zeros((designs, sum(widths)))
         # For each design and each of its cases: the speeds that were solved, and the values of the gauge with a level.
@@ -134,32 +134,14 @@ class Sweep:
 
     def _sample(self, cases: _Cases, case: Index, speed: Array) -> _Samples:
         vibration, design = self._respond(cases, case, speed), cases.design[case]
-        read = {read: read(vibration) for read in {gauge.read for gauge in self.gauges}}
-        sizes = {key: np.abs(phasors) for key, phasors in read.items()}
-        parts = np.empty((len(case), self.best.shape[1], vibration.angle.shape[1]))
+        read = {read: np.ascontiguousarray(read(vibration), complex) for read in {gauge.read for gauge in self.gauges}}
+        values = np.zeros((len(case), len(self.kinds)))
+        parts = np.zeros((*values.shape, vibration.angle.shape[1]), np.float32)
+        orders = self.excitation.firsts, *_waves(len(self.excitation.orders))
         for gauge, at in zip(self.gauges, self.columns, strict=True):
-            amplitudes = self.excitation.by_frequency(sizes[gauge.read])
-            parts[:, at] = (amplitudes if gauge.places else amplitudes.max(axis=0, keepdims=True)).swapaxes(0, 1)
-        values = _totals(parts, self.kinds)
-        if summed := [gauge for gauge in self.gauges if gauge.kind == "all orders"]:
-            phasors, amplitudes = (np.concatenate([rows[gauge.read] for gauge in summed]) for rows in (read, sizes))
-            widths = [gauge.places or 1 for gauge in summed]
-            places = np.repeat(np.floor_divide([len(read[gauge.read]) for gauge in summed], widths), widths)
-            values[:, self.summed] = self._combined(phasors, amplitudes, places, design)
-        _raise_to(self.best, design, values)
+            how = self.kinds[at.start], at.start, bool(gauge.places), gauge.level
+            _read(read[gauge.read], how, orders, design, self.best, parts, values)
         return _Samples(case, speed, vibration.lag, parts, values)
-
-    def _combined(self, phasors: Phasors, amplitudes: Array, places: Index, design: Index) -> Array:
-        """All orders together, at the worst of each column's places. Well below the peak, a cheap ceiling stands in."""
-        harmonics, starts = len(self.excitation.orders), np.cumsum(places) - places
-        phasors, blades = phasors[..., :harmonics], amplitudes[..., harmonics:].sum(axis=-1)
-        floors, values = (bound + blades for bound in half_range_bounds(phasors, amplitudes[..., :harmonics]))
-        record, floor = self.best.take(self.summed, axis=1), np.maximum.reduceat(floors, starts).T
-        _raise_to(record, design, floor.astype(float, order="C"))
-        worth = np.maximum(_CLOSE * np.minimum(record[design], self.levels[self.summed]), floor)
-        if (close := values > np.repeat(worth.T, places, axis=0)).any():
-            values[close] = half_range(phasors[close]) + blades[close]
-        return np.maximum.reduceat(values, starts).T
 
     def _crests(self, cases: _Cases, case: Index, speed: Array, values: Array) -> tuple[Index, Array]:
         """The top of a parabola through each local maximum that may be the largest. It makes the peaks smooth."""
@@ -172,25 +154,47 @@ class Sweep:
         return case[row + 1], speed[row + 1] + (rise * after - fall * before) / (2 * (rise + fall))
 
 
-@compiled
-def _totals(parts: Array, kinds: Index) -> Array:
-    """Over the orders: the sum of the squares for heat, and otherwise the largest."""
-    totals = np.empty(parts.shape[:2])
-    for row, column in np.ndindex(totals.shape):
-        total = 0.0
-        for part in parts[row, column]:
-            total = total + part**2 if kinds[column] == _HEAT else np.maximum(total, part)
-        totals[row, column] = total
-    return totals
+@vectorised
+def _read(phasors: Phasors, how: Any, orders: Any, design: Index, best: Array, parts: Singles, values: Array) -> None:
+    """Enter one gauge's readings in the last three. Well below the peak, a cheap ceiling stands in for all orders."""
+    (kind, first, by_place, level), (firsts, coarse, fine) = how, orders
+    harmonics, sizes, wave = len(coarse) // 2, np.empty(len(firsts)), coarse[0].copy()
+    totals: Any = np.empty(phasors.shape[:2])
+    blades, tops, record, floors = np.zeros(totals.shape), np.zeros(best.shape), best.copy(), np.zeros(values.shape)
+    for place, row in np.ndindex(totals.shape):
+        column, total = first + by_place * place, 0.0
+        for n in range(len(sizes)):
+            sizes[n] = np.sqrt(phasors[place, row, n].real ** 2 + phasors[place, row, n].imag ** 2)
+        for n in range(harmonics, len(sizes)):
+            blades[place, row], size, sizes[n] = blades[place, row] + sizes[n], sizes[n], 0
+            sizes[firsts[n]] += size
+        for n in range(len(sizes)):
+            parts[row, column, n] = max(parts[row, column, n], np.float32(sizes[n]))
+            total += sizes[n] * (sizes[n] if kind == _HEAT else 1)
+        if kind == _SINGLE and total < np.inf:
+            total = 0.0
+            for size in sizes:
+                total = max(total, size)
+        totals[place, row], tops[design[row], column] = total, max(total, tops[design[row], column])
+    # Each design's likeliest peak goes first, so that most of the others can be passed over.
+    for is_later, place, row in np.ndindex((2 * (kind == _SUMMED), *totals.shape)):
+        column, total = first + by_place * place, totals[place, row]
+        is_due = is_later != (total == tops[design[row], column])
+        if is_due and _FAR * min(record[design[row], column], level) < total < np.inf:
+            floor, short = _sampled(phasors[place, row, :harmonics], coarse, wave)
+            floor += blades[place, row]
+            totals[place, row], floors[row, column] = floor + short, max(floors[row, column], floor)
+            record[design[row], column] = max(record[design[row], column], floor)
+    for place, row in np.ndindex(totals.shape):
+        column, total = first + by_place * place, totals[place, row]
+        worth = max(_CLOSE * min(record[design[row], column], level), floors[row, column])
+        if kind == _SUMMED and worth < total < np.inf:
+            total = _half_range(phasors[place, row, :harmonics], coarse, fine, wave) + blades[place, row]
+        values[row, column] = np.maximum(values[row, column], total)
+        best[design[row], column] = np.maximum(best[design[row], column], total)
 
 
-@compiled
-def _raise_to(record: Array, design: Index, values: Array) -> None:
-    for row, column in np.ndindex(values.shape):
-        record[design[row], column] = np.maximum(record[design[row], column], values[row, column])
-
-
-@compiled
+@vectorised
 def _doubtful(seen: _Samples, left: Index, right: Index, best: Array, kinds: Index, levels: Array) -> NDArray[np.bool_]:
     """The intervals in which a response could pass its largest value, or could cross its level."""
     case, speed, lag, parts, values = seen
@@ -198,17 +202,22 @@ def _doubtful(seen: _Samples, left: Index, right: Index, best: Array, kinds: Ind
     for interval in range(len(left)):
         a, b = left[interval], right[interval]
         for n in range(len(growth)):
-            growth[n] = 1 / math.cos(min(abs(lag[b, n] - lag[a, n]), math.pi) / 2)
+            # The cosine's series, which errs on the safe side.
+            square = min(abs(lag[b, n] - lag[a, n]), np.pi) ** 2 / 4
+            growth[n] = 1 / max(1 - square * (1 / 2 - square * (1 / 24 - square / 720)), 1e-12)
         for column, kind in enumerate(kinds):
-            ceiling = max(values[a, column], values[b, column])
+            low, high = min(values[a, column], values[b, column]), max(values[a, column], values[b, column])
+            bar = best[case[a], column] * (1 + _TOLERANCE)
+            if low < levels[column] < bar and speed[b] > speed[a] * (1 + _CROSSING):
+                bar = levels[column]
             for n in range(len(growth)):
                 part = max(parts[a, column, n], parts[b, column, n])
                 # An arc strays from its chord by twice what it gains in amplitude; heat goes with the square.
                 gain = 2 * (growth[n] - 1) if kind == _SUMMED else part * (growth[n] ** 2 - 1)
-                ceiling = max(ceiling, part * growth[n]) if kind == _SINGLE else ceiling + part * gain
-            crosses = min(values[a, column], values[b, column]) < levels[column] < ceiling
-            doubtful[interval] |= crosses and speed[b] > speed[a] * (1 + _CROSSING)
-            doubtful[interval] |= ceiling > best[case[a], column] * (1 + _TOLERANCE)
+                high += (2 * bar if part * growth[n] > bar else 0.0) if kind == _SINGLE else part * gain
+            if high > bar:
+                doubtful[interval] = True
+                break
     return doubtful
 
 
@@ -224,32 +233,49 @@ def readings(gauge: Gauge, excitation: Excitation, vibration: Vibration) -> Arra
 
 def half_range(phasors: Phasors) -> Array:
     """Half the peak-to-peak range of Σ Re(Xₙ·exp(i·n·φ)) over a cycle, for each row of harmonics n = 1, 2, 3…"""
-    rows, harmonics = phasors.shape
-    samples = _FINE * harmonics
-    spectrum = np.zeros((rows, samples // 2 + 1), dtype=complex)
-    spectrum[:, 1 : harmonics + 1] = phasors / 2
-    wave = np.fft.irfft(spectrum, norm="forward")
-    # Each extreme is that of the parabola through the nearest sample and its neighbours.
-    nearest = np.add.outer([-1, 0, 1], [wave.argmax(axis=1), wave.argmin(axis=1)])
-    before, at, after = wave[np.arange(rows), nearest % samples]
-    bend = before - 2 * at + after
-    top, bottom = at - (after - before) ** 2 / (8 * np.where(bend == 0, np.inf, bend))
-    return (top - bottom) / 2
+    (coarse, fine), rows = _waves(phasors.shape[1]), np.ascontiguousarray(phasors, complex)
+    return np.array([_half_range(row, coarse, fine, coarse[0].copy()) for row in rows])
 
 
-def half_range_bounds(phasors: Phasors, amplitudes: Array) -> tuple[Array, Array]:
-    """A floor and a ceiling for `half_range` along the last axis, a few percent apart, at a tenth of its cost.
+@vectorised
+def _sampled(phasors: Phasors, coarse: Singles, wave: Singles) -> tuple[float, float]:
+    """The half range of a few samples, which are left in `wave`, and the most by which it falls short.
 
     A sample within δ of a crest falls short of it by at most Σ |Xₙ|·(n·δ)²/2.
     """
-    harmonics = phasors.shape[-1]
-    wave = _coarse_waves(harmonics) @ phasors.reshape(-1, harmonics).astype(np.complex64).view(np.float32).T
-    floor = ((wave.max(axis=0) - wave.min(axis=0)) / 2).reshape(phasors.shape[:-1])
-    return floor, floor + amplitudes @ ((np.arange(1, harmonics + 1) * np.pi / len(wave)) ** 2 / 2)
+    wave[:], short = 0, 0.0
+    for n, phasor in enumerate(phasors):
+        real, imag = np.float32(phasor.real), np.float32(phasor.imag)
+        short += np.sqrt(phasor.real**2 + phasor.imag**2) * ((n + 1) * np.pi / len(wave)) ** 2 / 2
+        for sample in range(len(wave)):
+            wave[sample] += real * coarse[2 * n, sample] + imag * coarse[2 * n + 1, sample]
+    top = bottom = wave[0]
+    for value in wave:
+        top, bottom = max(top, value), min(bottom, value)
+    return (top - bottom) / 2, short
+
+
+@vectorised
+def _half_range(phasors: Phasors, coarse: Singles, fine: Array, wave: Singles) -> float:
+    """That of one row. Fine samples are taken only beside the coarse ones that may lie on an extreme."""
+    terms, short, found, step = phasors.view(np.float64), _sampled(phasors, coarse, wave)[1], 0.0, _FINE // _COARSE
+    for sign in (1.0, -1.0):
+        at, nearest, least = -np.inf, 0, (wave.max() if sign > 0 else -wave.min()) - short
+        for sample in range(len(wave)):
+            if sign * wave[sample] >= least:
+                for near in range(step * sample - step // 2, step * sample + step // 2 + 1):
+                    height = sign * dot(fine[near], terms)
+                    if height > at:
+                        at, nearest = height, near
+        # Each extreme is that of the parabola through the nearest sample and its neighbours.
+        before, after = sign * dot(fine[nearest - 1], terms), sign * dot(fine[nearest + 1], terms)
+        found += at + (after - before) ** 2 / (8 * max(2 * at - before - after, 1e-300))
+    return found / 2
 
 
 @cache
-def _coarse_waves(harmonics: int) -> NDArray[np.float32]:
-    """cos(n·φ) and −sin(n·φ) for each harmonic in turn, a row per sample."""
-    angles = np.linspace(0, 2 * np.pi, _COARSE * harmonics, endpoint=False)
-    return np.exp(-1j * np.outer(angles, np.arange(1, harmonics + 1))).astype(np.complex64).view(np.float32)
+def _waves(harmonics: int) -> tuple[Singles, Array]:
+    """cos(n·φ) and −sin(n·φ) for each harmonic in turn: a column for each coarse sample, and a row for each fine."""
+    angles = np.linspace(0, 2 * np.pi, _FINE * harmonics, endpoint=False)
+    fine = np.exp(-1j * np.outer(angles, np.arange(1, harmonics + 1))).view(float)
+    return fine[:: _FINE // _COARSE].T.astype(np.float32, order="C"), fine

@@ -4,7 +4,6 @@ The damper acts on one disc. So the shaft is solved once for each speed and orde
 and any damper's exact response follows in a few array operations. Arrays end in a speed axis and an order axis.
 """
 
-import math
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -12,10 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optim import Array
+from optim.compiled import vectorised
 from problems.damper.solver.excitation import Excitation
 from problems.damper.solver.oil import Film
 from problems.damper.solver.shaft import Index, MassElasticSystem, Phasors
-from problems.mechanics.compiled import compiled
+
+_ARCTANGENT = (-0.003960127, 0.0215088, -0.055381065, 0.096016118, -0.138920245, 0.19943078, -0.333295378, 0.999999249)
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,15 +153,13 @@ def condense(
     `unfired` gives the cylinder that misfires at each speed. `designs` gives the design, if anything differs by design.
     """
     frequency = speeds[:, None] * excitation.all_orders
-    torques = np.zeros((shaft.inertias.shape[-1], *frequency.shape), dtype=complex)
-    for disc, applied in excitation.disc_torques(speeds, unfired, designs).items():
-        torques[disc] = applied
+    torques = excitation.disc_torques(shaft.inertias.shape[-1], speeds, unfired, designs)
     rows = designs if designs is not None and shaft.by_design else np.zeros(len(speeds), dtype=np.intp)
     tree = np.array((0, *shaft.parents)), np.array(shaft.end_discs)
     return CondensedShaft(shaft, speeds, frequency, *_eliminate(shaft.table, rows, *tree, speeds, frequency, torques))
 
 
-@compiled
+@vectorised
 def _eliminate(
     table: Array, designs: Index, parents: Index, ends: Index, speeds: Array, frequency: Array, torques: Phasors
 ) -> tuple[Phasors, Phasors, Phasors, Phasors, Array]:
@@ -168,40 +167,43 @@ def _eliminate(
     discs, count, orders = torques.shape
     stiffness, lag = np.empty((count, orders), np.complex128), np.zeros((count, orders))
     outputs = np.zeros((2, discs + len(ends), count, orders), np.complex128)
-    work, turn = np.empty((3, discs, orders), np.complex128), np.empty(orders, np.complex128)
-    dynamic, spring, angle = work[0], work[1], work[2]
+    work, turn = np.empty((4, discs, orders), np.complex128), np.empty(orders, np.complex128)
+    dynamic, spring, angle, pivot = work[0], work[1], work[2], work[3, 0]
+    # Each loop over the orders is kept short, so that the compiler takes several orders at once.
     for row in range(count):
+        turn[:] = 1
         for disc in range(discs):
             inertia, damping, propeller, disc_loss, ground, k, loss, dashpot, _ = table[designs[row], disc]
+            viscous = damping + propeller * speeds[row]
             for n in range(orders):
                 w = frequency[row, n]
-                to_ground = (damping + propeller * speeds[row] + disc_loss * inertia * w) * w
-                dynamic[disc, n] = complex(ground - inertia * w * w, to_ground)
+                dynamic[disc, n] = complex(ground - inertia * w * w, (viscous + disc_loss * inertia * w) * w)
                 spring[disc, n] = complex(k, k * loss + dashpot * w)
-                turn[n] = 1
         # A disc's torque becomes its section's twist with the parent held, and its dynamic stiffness becomes the
         # twist that the section loses to each radian of the parent.
         for disc in range(discs - 1, 0, -1):
             for n in range(orders):
-                pivot = spring[disc, n] + dynamic[disc, n]
-                turn[n], lag[row, n] = _turned(turn[n], lag[row, n], pivot)
-                dynamic[disc, n] *= _inverse(pivot)
-                torques[disc, row, n] *= _inverse(pivot)
+                pivot[n] = spring[disc, n] + dynamic[disc, n]
+            _turn(turn, lag[row], pivot)
+            for n in range(orders):
+                dynamic[disc, n] *= _inverse(pivot[n])
+                torques[disc, row, n] *= _inverse(pivot[n])
+            for n in range(orders):
                 dynamic[parents[disc], n] += spring[disc, n] * dynamic[disc, n]
                 torques[parents[disc], row, n] += spring[disc, n] * torques[disc, row, n]
         for n in range(orders):
             stiffness[row, n] = dynamic[0, n]
-            lag[row, n] += math.atan2(turn[n].imag, turn[n].real)
+            lag[row, n] += _phase(turn[n])
         # Outwards, first with the free end held and the torques on, and then with it turned and them off.
         crank = table[designs[row], : ends[0] + 1, 0].sum()
         for turned in range(2):
             angle[0] = turned
             for disc in range(1, discs):
                 share = table[designs[row], disc, 0] / crank if disc <= ends[0] else 0.0
-                per_modulus = 1 / table[designs[row], disc, -1]
+                per_modulus, parent = 1 / table[designs[row], disc, -1], parents[disc]
                 for n in range(orders):
-                    twist = (1 - turned) * torques[disc, row, n] - dynamic[disc, n] * angle[parents[disc], n]
-                    angle[disc, n] = angle[parents[disc], n] + twist
+                    twist = (1 - turned) * torques[disc, row, n] - dynamic[disc, n] * angle[parent, n]
+                    angle[disc, n] = angle[parent, n] + twist
                     outputs[turned, disc - 1, row, n] = spring[disc, n] * twist * per_modulus
                     outputs[turned, discs - 1, row, n] += share * (turned - angle[disc, n])
             for end in range(len(ends)):
@@ -229,46 +231,62 @@ def respond(
     return Vibration(shaft.system, shaft.speeds[rows], frequency, design, spring, *found)
 
 
-@compiled
+@vectorised
 def _with_ring(condensed: Any, rows: Index, frequency: Array, spring: Phasors, inertias: Array) -> tuple[Any, ...]:
     """The free end's angle, the slip, the rows of `held` with the free end at that angle, and the lag."""
     stiffness, torque, held, gain, held_lag = condensed
     count, orders = frequency.shape
     outputs, lag = np.empty((len(held) + 2, count, orders), np.complex128), np.empty((count, orders))
-    angle, slip = outputs[-2], outputs[-1]
+    angle, slip, work = outputs[-2], outputs[-1], np.empty((4, orders), np.complex128)
+    link, on_ring, on_hub, turn = work[0], work[1], work[2], work[3]
     for row, at in enumerate(rows):
         ring_inertia, hub, rubber = inertias[:, row % inertias.shape[1]]
         springs = spring[row % len(spring)]
         for n in range(orders):
-            squared = frequency[row, n] ** 2
-            link = springs[min(n, len(springs) - 1)] + squared * (rubber / 6)
-            ring = squared * (ring_inertia + rubber / 2)
-            slip_per_radian = ring * _inverse(link - ring)
-            pivot = stiffness[at, n] - squared * (hub + rubber / 2) - link * slip_per_radian
-            angle[row, n] = torque[at, n] * _inverse(pivot)
-            slip[row, n] = slip_per_radian * angle[row, n]
-            turn, half_turns = _turned(1 + 0j, held_lag[at, n], link - ring)
-            turn, half_turns = _turned(turn, half_turns, pivot)
-            lag[row, n] = half_turns + math.atan2(turn.imag, turn.real)
+            link[n], turn[n], lag[row, n] = springs[min(n, len(springs) - 1)], 1, held_lag[at, n]
+        for n in range(orders):
+            ring = frequency[row, n] ** 2 * (ring_inertia + rubber / 2)
+            link[n] += frequency[row, n] ** 2 * (rubber / 6)
+            on_ring[n] = link[n] - ring
+            slip[row, n] = ring * _inverse(on_ring[n])
+        for n in range(orders):
+            on_hub[n] = stiffness[at, n] - frequency[row, n] ** 2 * (hub + rubber / 2) - link[n] * slip[row, n]
+        for n in range(orders):
+            angle[row, n] = torque[at, n] * _inverse(on_hub[n])
+            slip[row, n] *= angle[row, n]
+        _turn(turn, lag[row], on_ring)
+        _turn(turn, lag[row], on_hub)
+        for n in range(orders):
+            lag[row, n] += _phase(turn[n])
         for output in range(len(held)):
             for n in range(orders):
                 outputs[output, row, n] = held[output, at, n] + gain[output, at, n] * angle[row, n]
     return angle, slip, outputs[:-2], lag
 
 
-@compiled
+@vectorised
 def _inverse(value: complex) -> complex:
     size = 1 / (value.real**2 + value.imag**2)
     return complex(value.real * size, -value.imag * size)
 
 
-@compiled
-def _turned(turn: complex, lag: float, pivot: complex) -> tuple[complex, float]:
-    """Add a pivot's phase, which damping keeps from 0 to π, to that of `turn`. Whole half turns go over to `lag`."""
-    size = 1 / (abs(pivot.real) + abs(pivot.imag))
-    turn *= complex(pivot.real * size, abs(pivot.imag) * size)
-    is_over = (turn.imag < 0) | ((turn.imag == 0) & (turn.real < 0))
-    return (1 - 2 * is_over) * turn, lag + math.pi * is_over
+@vectorised
+def _turn(turns: Phasors, lags: Array, pivots: Phasors) -> None:
+    """Add each pivot's phase, which damping keeps from 0 to π, to a turn's. Whole half turns go over to the lag."""
+    for n in range(len(turns)):
+        size = 1 / (abs(pivots[n].real) + abs(pivots[n].imag))
+        turn = turns[n] * complex(pivots[n].real * size, abs(pivots[n].imag) * size)
+        over = np.float64((turn.imag < 0) | ((turn.imag == 0) & (turn.real < 0)))
+        turns[n], lags[n] = complex((1 - 2 * over) * turn.real, abs(turn.imag)), lags[n] + np.pi * over
+
+
+@vectorised
+def _phase(turn: complex) -> float:
+    """From 0 to π, within 10⁻⁷. Our own fit to the arctangent is quicker, since it takes several orders at once."""
+    x, angle = (abs(turn.real) - turn.imag) / (abs(turn.real) + turn.imag), 0.0
+    for factor in _ARCTANGENT:
+        angle = angle * x * x + factor
+    return np.pi / 2 - np.copysign(np.pi / 4 + angle * x, turn.real)
 
 
 def with_damper(shaft: MassElasticSystem, damper: LumpedDamper) -> MassElasticSystem:

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from optim import Array
+from optim.compiled import compiled
 from problems.damper.solver.dampers import AnyDamper, RubberDamper
 from problems.damper.solver.driveline import Sizes
 from problems.damper.solver.excitation import Excitation
 from problems.damper.solver.response import CondensedShaft, LumpedDamper, condense, differs_by_design
 from problems.damper.solver.rubber import Rubber
 from problems.damper.solver.shaft import MassElasticSystem, Phasors
-from problems.mechanics.compiled import compiled
 
 # Our own settings: the logarithm of the ratio between speeds, the parts across the scatter, and the rounds of warming.
 # The heat that softens the rubber need only be right to a few percent, so a grid will do.

@@ -80,7 +80,7 @@ def test_a_rotarys_torque_is_the_virtual_work_of_all_its_chambers(rotors):
     # A chamber's volume is V·(1 − cos(2α/3))/2, and some chamber fires every 360°/rotors.
     angles = shaft - 2 * np.pi / rotors * np.arange(3 * rotors)[:, None]
     torque = (cycle.at(angles.ravel(), 1.0).reshape(angles.shape) * 654e-6 / 3 * np.sin(2 * angles / 3)).sum(axis=0)
-    found = sum(excitation_of(problem.engine, problem.part, {}).disc_torques(np.array([300.0])).values())[0]
+    found = excitation_of(problem.engine, problem.part, {}).disc_torques(9, np.array([300.0]), None, None).sum(0)[0]
     np.testing.assert_allclose(found, 2 * np.fft.rfft(torque)[1:13] / 1440, atol=0.05)
     # Each rotor does the work of one chamber in each turn.
     assert torque.mean() == pytest.approx(rotors * 10e5 * 654e-6 / (2 * np.pi), rel=1e-3)

@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 
 from benchmarks.damper_peaks import found_over_swept, random_dampers, random_driveline, random_engine
 from benchmarks.damper_speed import opentorsion_response
+from problems.damper.solver import peaks, response
 from problems.damper.solver.driveline import with_driveline
 from problems.damper.solver.excitation import Excitation
 from problems.damper.solver.gauges import ORDER_STRESS, driveline_heat, ring_heat
-from problems.damper.solver.peaks import Sweep, half_range, half_range_bounds
+from problems.damper.solver.peaks import Sweep, half_range
 from problems.damper.solver.response import NO_DAMPER, condense, lumped_damper, respond
 from problems.damper.solver.shaft import MassElasticSystem
 from problems.damper.solver.solve import excitation_of
@@ -43,7 +44,7 @@ def test_the_heat_of_the_damper_and_the_couplings_is_the_work_put_in(seed):
     damper, speeds = lumped_damper(1e-3, 3000.0, 0.1, 0.2), np.array(speed_range)
     condensed = condense(with_driveline(shaft, parts, {}, 1.0), excitation, speeds)
     velocities = 1j * condensed.frequency * opentorsion_response(shaft, excitation, damper, speeds, parts)[0][1:]
-    work = sum((torque * velocities[disc].conj()).real / 2 for disc, torque in excitation.disc_torques(speeds).items())
+    work = (excitation.disc_torques(len(velocities), speeds, None, None) * velocities.conj()).real.sum(axis=0) / 2
     vibration = respond(condensed, damper)
     assert ring_heat(vibration)[0] ** 2 + (driveline_heat(vibration) ** 2).sum(axis=0) == pytest.approx(work, rel=1e-6)
 
@@ -114,7 +115,25 @@ def test_orders_sum_with_their_phases(seed, harmonics):
     phasors = np.random.default_rng(seed).normal(size=(3, 2 * harmonics)).view(complex)
     wave = (phasors @ np.exp(1j * np.outer(np.arange(1, harmonics + 1), np.linspace(0, 2 * np.pi, 4000)))).real
     exact = np.ptp(wave, axis=1) / 2
-    floor, ceiling = half_range_bounds(phasors, np.abs(phasors))
+    coarse = peaks._waves(harmonics)[0]
+    floor, short = np.transpose([peaks._sampled(row, coarse, coarse[0].copy()) for row in phasors])
     assert half_range(phasors) == pytest.approx(exact, rel=2e-3)
     assert (floor <= exact * 1.0002).all()
-    assert (exact <= ceiling).all()
+    assert (exact <= floor + short).all()
+
+
+@given(st.integers(0, 10_000), st.integers(0, 11))
+def test_the_highest_of_nearly_equal_crests_is_found(seed, strongest):
+    """Against a whole cycle of the same samples by FFT. One strong order makes its crests all but equal."""
+    phasors = np.random.default_rng(seed).normal(size=(20, 24)).view(complex)
+    phasors[:, strongest] *= 500
+    wave = np.fft.irfft(np.pad(phasors / 2, ((0, 0), (1, 132))), norm="forward")
+    nearest = np.add.outer([-1, 0, 1], [wave.argmax(axis=1), wave.argmin(axis=1)]) % 288
+    before, at, after = wave[np.arange(20), nearest]
+    top, bottom = at - (after - before) ** 2 / (8 * (before - 2 * at + after))
+    assert half_range(phasors) == pytest.approx((top - bottom) / 2, rel=1e-12)
+
+
+@given(st.floats(0, np.pi))
+def test_the_fitted_phase_is_the_arctangent(angle):
+    assert response._phase(3 * np.exp(1j * angle)) == pytest.approx(angle, abs=1e-7)
