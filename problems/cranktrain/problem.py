@@ -11,10 +11,12 @@ from optim.problem import Check, Question, quantity, rows
 from optim.space import count_of, take, to_columns
 from problems.balance import defaults as balance_defaults
 from problems.balance.exhibits import balance_tables
+from problems.balance.figures import order_bars, polar_plots
 from problems.balance.inputs.layout import FittedLayout
 from problems.balance.solver.mechanism import BalanceSystem, Mechanism
 from problems.balance.solver.solve import solve as solve_balance
 from problems.conrod.exhibits import rod_drawings, rod_tables
+from problems.conrod.figures import rod_figures
 from problems.conrod.model import HANDBOOK, RodModel
 from problems.conrod.problem import Conrod, Conrod3D
 from problems.conrod.solver.handbook.checks import RodResults
@@ -147,9 +149,6 @@ class Cranktrain(EngineProblem):
         yield from (*damper_tables(one.torsion), *balance_tables(one.balance), *crank_load_tables(one.engine))
 
     def figures(self, designs: Mapping[str, Design]) -> Iterable[Plot]:
-        from problems.balance.figures import order_bars, polar_plots
-        from problems.conrod.figures import rod_figures
-
         solved = {label: self._one(design) for label, design in designs.items()}
         yield from (exhibits.sketch(solved), exhibits.orbits(solved))
         if self.rod:

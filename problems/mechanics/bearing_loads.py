@@ -13,12 +13,13 @@ design), so a size with an entry for each design broadcasts against them. A lone
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from optim import Array, InputError
 from problems.mechanics.crank_fatigue import PinLoads
-from problems.mechanics.engine import AnyEngine, PistonEngine
+from problems.mechanics.engine import AnyEngine, PistonEngine, kept_with_engine
 from problems.mechanics.engine_loads import cylinder_loads
 from problems.mechanics.layout import Layout, lever_shares, wrapped
 from problems.mechanics.oil_film import ShellLoad, Vectors
@@ -169,12 +170,17 @@ def _on_pin(engine: PistonEngine, speeds: Speeds, own_angles: Array, reciprocati
     rotating = engine.rotating_mass if rotating is None else rotating
     if reciprocating is None or rotating is None:
         raise InputError("Bearing loads need reciprocating_mass and rotating_mass. Give them, or add them to [engine].")
-    crank, own = engine.crank, own_angles[:, None]
+    per_kg, of_gas = _unit_loads(engine, tuple(speeds), own_angles.tobytes(), own_angles.shape)
+    return np.reshape(speeds, (-1, 1, 1)) ** 2 * (reciprocating * per_kg + rotating * engine.crank.radius) + of_gas
+
+
+@kept_with_engine
+def _unit_loads(engine: PistonEngine, speeds: Speeds, angles: bytes, shape: tuple[int, ...]) -> tuple[Vectors, Vectors]:
+    """That of a reciprocating kilogram at 1 rad/s, and that of the gas."""
+    own = np.frombuffer(angles).reshape(shape)
     per_kg, per_newton = (
         1j * loads.tangential - loads.radial
-        for loads in (cylinder_loads(crank, 1.0, 1.0, own), cylinder_loads(crank, 0.0, 1.0, own, 1.0))
+        for loads in (cylinder_loads(engine.crank, 1 - gas, 1.0, own[:, None], gas) for gas in (0.0, 1.0))
     )
-    force = np.reshape(speeds, (-1, 1, 1)) ** 2 * (reciprocating * per_kg + rotating * crank.radius)
-    if engine.cycle is not None:
-        force += per_newton * np.stack([engine.gas_force(own_angles, speed) for speed in speeds], axis=1)
-    return force
+    gas: Any = np.stack([engine.gas_force(own, speed) for speed in speeds], axis=1) if engine.cycle else 0
+    return per_kg, per_newton * gas

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
+from scipy.optimize import least_squares
 
 from optim import Array, InputError
 from problems.mechanics.slider_crank import SliderCrank
@@ -53,7 +54,8 @@ class PressureCycle:
 
     def traces(self, angles: Array) -> Array:
         """Each speed's trace at these angles, which wrap round the cycle."""
-        return np.array([np.interp(angles, self.angles, row, period=self.span) for row in self.pressures])
+        known, within = np.append(self.angles, self.angles[0] + self.span), (angles - self.angles[0]) % self.span
+        return np.array([np.interp(self.angles[0] + within, known, np.append(row, row[0])) for row in self.pressures])
 
     def blend(self, speeds: Array) -> Array:
         """Each trace's weight at each speed: linear between the measured speeds, and held beyond them.
@@ -187,8 +189,6 @@ def fit_cycle(
     60° after top dead centre, and last from 3° to 170°. If n = 1.32 fits no burn, n is raised in steps up to 1.8 to
     stand for heat loss, and the burn must last at least 20°. That is also our own rule.
     """
-    from scipy.optimize import least_squares
-
     span = strokes * np.pi
     angles = np.linspace(-span / 2, span / 2, round(span / _STEP), endpoint=False)
     # Volumes are in swept volumes, so that the work of a cycle is its mean pressure.

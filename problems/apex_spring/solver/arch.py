@@ -6,8 +6,10 @@ Technology, 2019, section 2.9. They are for a U-bend in sheet metal, and the the
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.optimize import brentq
 
 from optim import Array
 
@@ -51,12 +53,12 @@ class Leaf:
         """Of the centre line."""
         return self.free_height - self.thickness
 
-    @property
+    @cached_property
     def end_slope(self) -> Array:
         """α = 2·atan(2h/l)"""
         return 2 * np.arctan(2 * self.rise / self.span)
 
-    @property
+    @cached_property
     def length(self) -> Array:
         """Along the centre line: l·α/sin α."""
         return self.span / np.sinc(self.end_slope / np.pi)
@@ -142,7 +144,7 @@ def nesting_gap(long: LoadedLeaf, short: LoadedLeaf) -> Array:
 
 
 def _integral(values: Array) -> Array:
-    return (values * _WEIGHTS).sum(axis=-1)
+    return np.asarray(np.vecdot(values, _WEIGHTS))
 
 
 def spring_back(arm: float, thickness: float, yield_strength: float, modulus: float) -> float:
@@ -159,8 +161,6 @@ def former_radius(radius: float, thickness: float, yield_strength: float, modulu
     r₀/r = 1 − 3x + 4x³, with x = r₀·R_e/(E·t). At x = 1/2 the surface only just yields.
     This is Gardiner's spring-back formula (recalled), for an elastic, perfectly plastic strip in pure bending.
     """
-    from scipy.optimize import brentq
-
     scale = modulus * thickness / yield_strength
     return scale * brentq(lambda x: 1 - 3 * x + 4 * x**3 - x * scale / radius, 0, 0.5)
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from moocore import filter_dominated
 
 from optim import Array
 from problems.apex_spring.solver.trochoid import Trochoid
@@ -155,36 +156,36 @@ class FullLoad:
         self.seal, (low, high) = seal, speed_range
         speeds = np.union1d(np.linspace(low, high, _SPEED_STEPS + 1), np.clip(seal.cycle.speeds, low, high))
         radial = seal.radial_terms(speeds[:, None])
-        self._pulls = [_non_dominated(-half) for half in np.split(radial, 2, axis=1)]
-        self._pressure_squared = _non_dominated(radial * seal.hertz_rate()[:, None])
+        # The inward pull on each half of the turn, and the square of the tip's pressure.
+        self._terms = [*np.split(-radial, 2, axis=1), radial * seal.hertz_rate()[:, None]]
         self._power = seal.radial_terms(rated_speed) * seal.friction_rate(rated_speed)[:, None]
 
     def least_radial_forces(self, force: Array, mass: Array) -> Array:
         """A row for each half of the turn: the side with the ports, then the firing side."""
-        return -np.array([_greatest(pull, force, mass) for pull in self._pulls])
+        return -np.array([self._greatest(half, force, mass) for half in (0, 1)])
 
     def tip_pressure(self, force: Array, mass: Array) -> Array:
         """The greatest Hertz pressure between tip and housing."""
-        return np.sqrt(_greatest(self._pressure_squared, force, mass))
+        return np.sqrt(self._greatest(2, force, mass))
 
     def friction_power(self, force: Array, mass: Array) -> Array:
         """One seal's mean at the rated speed. There is no friction while it is lifted."""
         return np.concatenate([np.maximum(loads, 0).mean(axis=1) for loads in _loads(self._power, force, mass)])
 
+    def _greatest(self, load: int, force: Array, mass: Array) -> Array:
+        # Sifting the terms changes no result. It pays for a search, but not for one design under other inputs.
+        if len(force) > 1 and self._terms[load].ndim == 3:
+            self._terms[load] = _non_dominated(self._terms[load])
+        return np.concatenate([loads.max(axis=1) for loads in _loads(self._terms[load].reshape(-1, 3), force, mass)])
+
 
 def _non_dominated(terms: Array) -> Array:
     """The rows that could give the greatest load: one that another beats in all three terms never does."""
-    from moocore import filter_dominated
-
     # At one angle most speeds are beaten by the next one up or down, which is much quicker to see.
     rise = np.diff(terms, axis=0)
     up, down = (np.all(sign * rise >= 0, axis=-1) for sign in (1, -1))
     beaten = np.pad(up, ((0, 1), (0, 0))) | np.pad(down & ~up, ((1, 0), (0, 0)))
     return filter_dominated(terms[~beaten], maximise=True)
-
-
-def _greatest(terms: Array, force: Array, mass: Array) -> Array:
-    return np.concatenate([loads.max(axis=1) for loads in _loads(terms, force, mass)])
 
 
 def _loads(terms: Array, force: Array, mass: Array) -> Iterator[Array]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import rainflow
+from scipy.optimize import brentq
 
 from optim import Array
 from problems.mechanics.materials import Metal
@@ -66,7 +67,6 @@ def damages(cycles: StressCycles, stress: float, material: Metal, notch_factor: 
 
 def fatigue_strength(cycles: StressCycles, repeats: float, material: Metal, notch_factor: float) -> float:
     """The nominal stress [Pa] at the highest speed that uses up the life in `repeats` of the log; at most yield."""
-    from scipy.optimize import brentq
 
     def spare(stress: float) -> float:
         return 1 - repeats * float(damages(cycles, stress, material, notch_factor).sum())
