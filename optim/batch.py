@@ -1,14 +1,15 @@
 """Evaluated designs, and their scores against a problem's objectives and constraints."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optim.problem import Columns, Problem
-from optim.space import Array, contains, take
+from optim.space import Array, contains, count_of, take
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,12 @@ def join(problem: Problem, batches: Sequence[Batch]) -> Batch:
         {name: np.concatenate([batch[name] for batch in filled]) for name in responses},
         np.concatenate([batch.failures for batch in filled]),
     )
+
+
+def solve_together(solve: Callable[[Columns], Batch], parts: Sequence[Columns]) -> list[Batch]:
+    """Each part solved, in one call."""
+    solved = solve({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+    return [solved.take(slice(*ends)) for ends in pairwise(np.cumsum([0, *map(count_of, parts)]))]
 
 
 def costs(problem: Problem, table: Any) -> Array:

@@ -5,7 +5,7 @@ smooth, so the polish takes their slopes and a surrogate fits them. A problem na
 `least_of` on the `Response`. Where it does not, they are detected from the solved designs.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import compress
 
@@ -43,21 +43,27 @@ def check_parts(declared: Sequence[Response], returned: Collection[str], who: st
                 )
 
 
-def find_parts(name: str, whole: Array, sign: int, others: Columns, declared: Sequence[Response]) -> tuple[str, ...]:
-    """Those of `others` that the response `name`, with the values `whole`, is the greatest or the least of.
+def parts_finder(others: Columns, declared: Sequence[Response]) -> Callable[[str, Array, int], tuple[str, ...]]:
+    """Gives those of `others` that a response, by its name, values and sign, is the greatest or the least of.
 
     These are its declared parts, if all are there. Otherwise they are the responses that never go beyond it, and that
     equal it in some designs but not in all.
     """
-    if (parts := _declared_parts(name, sign, declared)) and parts <= others.keys():
-        return tuple(other for other in others if other in parts)
-    margins = sign * (whole - np.reshape(list(others.values()), (len(others), len(whole))))
-    return tuple(compress(others, (margins.min(axis=1) == 0) & (margins.max(axis=1) > 0)))
+    table, wholes = np.array(list(others.values())), [each for each in declared if each.greatest_of or each.least_of]
+
+    def find(name: str, whole: Array, sign: int) -> tuple[str, ...]:
+        if (parts := _declared_parts(name, sign, wholes)) and parts <= others.keys():
+            return tuple(other for other in others if other in parts)
+        margins = sign * (whole - table.reshape(len(others), len(whole)))
+        return tuple(compress(others, (margins.min(axis=1) == 0) & (margins.max(axis=1) > 0)))
+
+    return find
 
 
-def goal_parts(goal: Objective | Constraint, responses: Columns, declared: Sequence[Response]) -> tuple[str, ...]:
-    """The responses of which a goal is the worst. A limit on it is a smooth limit on each of them."""
-    return find_parts(goal.name, responses[goal.name], goal.sign, responses, declared) if goal.name in responses else ()
+def goal_parts(responses: Columns, declared: Sequence[Response]) -> Callable[[Objective | Constraint], tuple[str, ...]]:
+    """Gives the responses of which a goal is the worst. A limit on it is a smooth limit on each of them."""
+    find = parts_finder(responses, declared)
+    return lambda goal: find(goal.name, responses[goal.name], goal.sign) if goal.name in responses else ()
 
 
 def find_min_max(responses: Columns, declared: Sequence[Response] = ()) -> dict[str, MinMaxResponse]:
@@ -65,7 +71,7 @@ def find_min_max(responses: Columns, declared: Sequence[Response] = ()) -> dict[
 
     def exact(name: str, others: Columns) -> MinMaxResponse | None:
         for sign in (LEAST, GREATEST):
-            found = MinMaxResponse(sign, find_parts(name, responses[name], sign, others, declared))
+            found = MinMaxResponse(sign, parts_finder(others, declared)(name, responses[name], sign))
             if found.parts and np.array_equal(found.pick(others), responses[name]):
                 return found
         return None

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial import KDTree, distance
 
 from optim.errors import InputError
 from optim.problem import Columns, Design
@@ -158,10 +159,8 @@ class Cube:
 
     def distances(self, points: Array) -> Array:
         """The distance between each pair of points. Two different names are a whole side apart."""
-        from scipy.spatial.distance import cdist
-
         ordered, names = points[:, ~self.unordered], points[:, self.unordered]
-        return np.sqrt(cdist(ordered, ordered, "sqeuclidean") + (names[:, None] != names).sum(axis=2))
+        return np.sqrt(distance.cdist(ordered, ordered, "sqeuclidean") + (names[:, None] != names).sum(axis=2))
 
     def hop(self, points: Array, rng: np.random.Generator) -> Array:
         """The points with every discrete axis changed: to any other name, or to the next size up or down."""
@@ -180,8 +179,6 @@ def keys(points: Array) -> list[bytes]:
 
 def nearest(points: Array, others: Array) -> Array:
     """The distance from each point to the nearest of the others; infinite if there are none."""
-    from scipy.spatial import KDTree
-
     return KDTree(others).query(points)[0] if len(others) else np.full(len(points), np.inf)
 
 

@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -74,12 +74,12 @@ def _descendants(pid: int) -> list[psutil.Process]:
 
 
 @contextmanager
-def silenced(streams: Sequence[int] = (1, 2)) -> Iterator[None]:
-    """Netgen, Open CASCADE and HiGHS write straight to the process's streams, past Python's."""
-    kept = {stream: os.dup(stream) for stream in streams}
+def silenced() -> Iterator[None]:
+    """Netgen and Open CASCADE write straight to the process's streams, past Python's."""
+    kept = {stream: os.dup(stream) for stream in (1, 2)}
     try:
         with Path(os.devnull).open("w") as nowhere:
-            for stream in streams:
+            for stream in kept:
                 os.dup2(nowhere.fileno(), stream)
         yield
     finally:

@@ -56,13 +56,7 @@ class SolverProcess:
                 self.call(packed, None, wanted)
             except NoAnswer as error:
                 raise SolverError(f"A worker process could not load the problem. {error}.") from None
-        self.send(request)
-        return self.receive(time_limit, wanted)
-
-    def send(self, request: object) -> None:
         _send(request, self._requests)
-
-    def receive(self, time_limit: float | None = None, wanted: Callable[[], bool] = lambda: True) -> Any:
         deadline = time.monotonic() + (time_limit or math.inf)
         while (is_wanted := wanted()) and time.monotonic() < deadline:
             with suppress(queue.Empty):

@@ -2,6 +2,7 @@
 
 import os
 
+import scipy.linalg  # noqa: F401 (SciPy brings a BLAS of its own, which can be limited only once it is loaded)
 from threadpoolctl import threadpool_limits
 
 _SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -17,9 +18,6 @@ _OPEN_MPI = {
 
 def one_thread() -> threadpool_limits:
     """Limit this process from now on or, used in a `with` statement, until the block ends."""
-    # Only a library that is loaded can be limited, and SciPy brings a BLAS of its own.
-    import scipy.linalg  # noqa: F401
-
     return threadpool_limits(1)
 
 

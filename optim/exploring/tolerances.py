@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtri
 
 from optim.basis import Basis
 from optim.batch import excess, join
@@ -57,8 +58,6 @@ class Scatter:
 
     def deviations(self, shares: Array) -> Array:
         """The deviations below which these shares of all parts lie."""
-        from scipy.special import ndtri
-
         return self.plus_minus * (ndtri(shares) / 3 if self.distribution == "normal" else 2 * shares - 1)
 
     def moved(self, nominal: Any, deviation: Any) -> Any:

@@ -176,13 +176,14 @@ class Worst(Posed):
     def _at(self, point: Point | None) -> tuple[Problem, Problem, Work]:
         """The problem of a point, what solves it, and the work of solving designs there."""
         point = None if point == self.service.home and self.service.holds_nominal else point
-        if point not in self._built:
+        if (built := self._built.get(point)) is None:
             if len(self._built) >= _MOST_KEPT:
                 self._built.clear()
             variant = self.service.at(point)
             solver = restated(self._model(variant), objectives=(), constraints=()) if self._model else variant
-            self._built[point] = variant, solver, Work(partial(evaluate if self._is_timed else evaluate_here, solver))
-        return self._built[point]
+            work = Work(partial(evaluate if self._is_timed else evaluate_here, solver))
+            built = self._built[point] = variant, solver, work
+        return built
 
     def _survey(self, surveys: Sequence[Survey], sizes: Columns, with_nominal: bool) -> PartlySolved:
         """Take each design on its survey. Returns why any failed, and if asked for, the nominal responses."""

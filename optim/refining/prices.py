@@ -3,20 +3,19 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import linprog
 
 from optim import errors, goals, min_max, picks
 from optim.algorithms import archive, tuning
 from optim.algorithms.local import polish, sqp
-from optim.batch import Batch, costs, excess, join, violation
+from optim.batch import Batch, costs, excess, join, solve_together, violation
 from optim.evaluating import crew, record
 from optim.evaluating.budget import BudgetedEvaluator, SearchStopped
 from optim.evaluating.evaluation import evaluate
 from optim.problem import Columns, Design, Problem, restated, rows
-from optim.space import Array, Cube, count_of, free, from_unit, to_columns, to_unit
+from optim.refining.branching import least
+from optim.space import Array, Cube, free, from_unit, to_columns, to_unit
 from optim.variables import Choice, Integer, Real, Value, Variable, bounds, nearest_allowed
 
 STEP = 0.1
@@ -73,10 +72,8 @@ def local_optima(
     descents = [_descent(*each, gradients) for each in zip(questions, starts, tried, strict=True)]
     solve = crew.shared_solver(questions[0]) if questions else None
     while solve and (asked := {n: designs for n, descent in enumerate(descents) if (designs := next(descent, None))}):
-        names, ends = next(iter(asked.values())), np.cumsum([0, *map(count_of, asked.values())])
-        solved = solve({name: np.concatenate([each[name] for each in asked.values()]) for name in names})
-        for n, (first, last) in zip(asked, pairwise(ends), strict=True):
-            tried[n].append(solved.take(slice(first, last)))
+        for n, solved in zip(asked, solve_together(solve, [*asked.values()]), strict=True):
+            tried[n].append(solved)
     return [_best(question, join(question, each), gradients) for question, each in zip(questions, tried, strict=True)]
 
 
@@ -91,7 +88,8 @@ def _descent(problem: Problem, start: Design, tried: list[Batch], gradients: int
     limits = [(limit, limit.limit, abs(limit.limit) or 1) for limit in problem.constraints]
     scales = [(goal, aimed, _COST_SCALE * (abs(aimed) or 1)), *limits]
     # A response that is the greatest of some has a kink, and they have none.
-    parts = [min_max.goal_parts(each, first.responses, problem.responses) or [each.name] for each, _, _ in scales]
+    parts_of = min_max.goal_parts(first.responses, problem.responses)
+    parts = [parts_of(each) or [each.name] for each, _, _ in scales]
 
     def values(batch: Batch) -> Array:
         pairs = zip(scales, parts, strict=True)
@@ -149,8 +147,9 @@ class Linearised:
     def optimum(self, problem: Problem) -> float | None:
         """The first objective's best within this problem's limits and bounds, by a linear programme."""
         rows, limits, box = [np.zeros(len(self.variables))], [0.0], []
+        parts_of = min_max.goal_parts(self.values, problem.responses)
         for goal in problem.constraints:
-            for name in min_max.goal_parts(goal, self.values, problem.responses) or [goal.name]:
+            for name in parts_of(goal) or [goal.name]:
                 size = np.linalg.norm(self.slopes[name]) or 1.0
                 rows.append(goal.sign * self.slopes[name] / size)
                 # The design itself may be outside a limit by a hair.
@@ -160,8 +159,9 @@ class Linearised:
             low, high = ((end - self.values[v.name][0]) / (v.high - v.low) for end in bounds(now[v.name]).values())
             box.append(tuple(np.clip([-REACH, REACH], low, high)))
         objective = problem.objectives[0]
-        found = linprog(objective.sign * self.slopes[objective.name], rows, limits, bounds=box)
-        return float(self.values[objective.name][0] + objective.sign * found.fun) if found.success else None
+        slopes, fines = self.slopes[objective.name], np.full(len(rows), np.inf)
+        step = least(objective.sign * slopes, np.array(rows), np.array(limits), fines, np.transpose(box))
+        return None if step is None else float(self.values[objective.name][0] + slopes @ step)
 
 
 def idle_variables(problem: Problem, designs: list[Design]) -> list[str]:
@@ -169,7 +169,7 @@ def idle_variables(problem: Problem, designs: list[Design]) -> list[str]:
 
     One that eases an active limit on other variables, as a fillet does for a shaft's diameter, is not idle.
     """
-    variables, effects, count = free(problem.variables), [], len(problem.objectives)
+    variables, count, parts = free(problem.variables), len(problem.objectives), []
     if not variables:
         return []
     active = (excess(problem, evaluate(problem, to_columns(problem.variables, designs))) >= -AT_LIMIT).any(axis=0)
@@ -177,13 +177,14 @@ def idle_variables(problem: Problem, designs: list[Design]) -> list[str]:
         steps = len(variable.options) if isinstance(variable, Choice) and not variable.numeric else 5
         values = from_unit([variable], np.linspace(0, 1, steps)[:, None])[variable.name].tolist()
         moved = [{**design, variable.name: value} for design in designs for value in (design[variable.name], *values)]
-        solved = evaluate(problem, to_columns(problem.variables, moved))
+        parts.append(to_columns(problem.variables, moved))
+    effects = []
+    for solved in solve_together(crew.shared_solver(problem), parts):
         found = np.hstack([costs(problem, solved), excess(problem, solved)[:, active]])
-        found = found.reshape(len(designs), steps + 1, -1)
+        found = found.reshape(len(designs), -1, found.shape[1])
         # This is NaN if no other value can be solved, and the variable then does not count as idle.
         effects.append(np.fmax.reduce(np.abs(found[:, 1:] - found[:, :1]).reshape(-1, found.shape[2]), axis=0))
-    least = (FITTED if problem.predicted else EXACT) * np.fmax.reduce(effects, axis=0)
-    moves = ~(np.array(effects) <= least)
+    moves = ~(np.array(effects) <= (FITTED if problem.predicted else EXACT) * np.fmax.reduce(effects, axis=0))
     direct = moves[:, :count].any(axis=1)
     idle = ~moves[:, moves[direct].any(axis=0)].any(axis=1)
     return [variable.name for variable, is_idle in zip(variables, idle, strict=True) if is_idle]

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optim import batch, min_max
-from optim.evaluating import crew, process_tree
+from optim.evaluating import crew
 from optim.problem import Design, Problem, rows
+from optim.refining.branching import least
 from optim.space import Array, to_columns
 from optim.variables import Choice, Integer, Real, Value, Variable
 
@@ -25,7 +26,7 @@ _REACH, _FARTHEST = 0.03, 0.2
 _UNIT = 1e-4
 # What breaking a limit and moving a variable cost, against losing the same share of an objective.
 _BREAKING, _MOVING = 1e3, 1e-3
-_BRANCHES, _CHASING = 200, 6
+_CHASING, _FAR = 6, 1e6
 
 
 def roundable(variables: Sequence[Variable]) -> list[Variable]:
@@ -142,9 +143,10 @@ class _Plane:
         """A goal on the greatest of some responses has a row for each, since they are smooth and it is not."""
         goals = [(g, n, float(target[g.name]), scale[n]) for n, g in enumerate(problem.objectives)]
         limits = [(goal, -1, goal.limit, abs(goal.limit) or 1.0) for goal in problem.constraints]
-        objective, columns, responses = [], [], solved.take(solved.solved).responses
+        objective, columns = [], []
+        parts_of = min_max.goal_parts(solved.take(solved.solved).responses, problem.responses)
         for goal, number, level, size in (*goals, *limits):
-            for name in min_max.goal_parts(goal, responses, problem.responses) or [goal.name]:
+            for name in parts_of(goal) or [goal.name]:
                 objective.append(number)
                 columns.append(goal.sign * (solved[name] - level) / size)
         # A neighbour that cannot be solved counts as the point itself.
@@ -158,8 +160,6 @@ class _Plane:
 
 def _best_on(planes: Sequence[_Plane], grid: _Grid, centre: Array, reach: float, care: Array) -> Array:
     """The sizes within reach that break the limits least by the planes, then lose least, then move least."""
-    from scipy.optimize import LinearConstraint, milp
-
     objectives = len(care)
     origin, span = grid.snapped(centre), np.maximum(grid.high - grid.low, 1)
     radius = np.where(grid.whole, np.maximum(np.ceil(reach * span), 2), reach * span)
@@ -170,29 +170,15 @@ def _best_on(planes: Sequence[_Plane], grid: _Grid, centre: Array, reach: float,
     values += 0.02 * np.abs(slopes[:, ~grid.whole]).sum(axis=1) * (objective < 0)
     kept = (objective >= 0) | (values + np.maximum(slopes * low, slopes * high).sum(axis=1) > 0)
     objective, slopes, values, count = objective[kept], slopes[kept], values[kept], len(origin)
-    # The unknowns: each step, its size, each objective's loss, the greatest loss, and each limit's excess.
-    ones, limits = np.eye(count), np.eye(len(values))[:, objective < 0]
-    sizes = (count, count, objectives, 1, limits.shape[1])
-    blocks = [
-        {0: slopes, 2: -1.0 * np.equal.outer(objective, range(objectives)), 4: -limits},
-        {0: ones, 1: -ones},
-        {0: -ones, 1: -ones},
-        {2: np.eye(objectives), 3: -np.ones((objectives, 1))},
-    ]
-    filled = [[row.get(n, np.zeros((len(row[min(row)]), size))) for n, size in enumerate(sizes)] for row in blocks]
-    upper = np.concatenate([-values, centre - origin, origin - centre, np.zeros(objectives)])
-    weights = np.concatenate([0 * span, _MOVING / span, 0.01 * care, care[:1], np.full(sizes[4], _BREAKING)])
-    least, most = np.repeat([0, -np.inf, 0, 0], sizes[1:]), np.full(sum(sizes[1:]), np.inf)
-    # The solver's tolerances are absolute, and a step may change a response by only a few millionths.
-    with process_tree.silenced(streams=[1]):
-        found = milp(
-            1e3 * weights,
-            constraints=LinearConstraint(1e3 * np.block(filled), ub=1e3 * upper),
-            integrality=np.append(grid.whole, np.zeros(len(most))),
-            bounds=(np.append(low, least), np.append(high, most)),
-            options={"node_limit": _BRANCHES, "mip_rel_gap": 0.01},
-        )
-    return origin if found.x is None else grid.snapped(origin + found.x[:count])
+    # The unknowns: each step, each objective's loss, and the greatest loss. A move's cost is a slope and a fine.
+    each, of_goals = np.eye(count + objectives + 1), np.equal.outer(objective, range(objectives + 1))
+    rows = np.vstack([np.hstack([slopes, -1.0 * of_goals]), each[:count], each[count:-1] - each[-1]])
+    limits = np.r_[-values, centre - origin, np.zeros(objectives)]
+    fines = np.r_[np.where(objective < 0, _BREAKING, np.inf), 2 * _MOVING / span, np.full(objectives, np.inf)]
+    box = np.array([np.r_[low, np.full(objectives, -_FAR), 0], np.r_[high, np.full(objectives + 1, _FAR)]])
+    whole = np.r_[grid.whole, np.zeros(objectives + 1, bool)]
+    found = least(np.r_[-_MOVING / span, 0.01 * care, care[0]], rows, limits, fines, box, whole)
+    return origin if found is None else grid.snapped(origin + found[:count])
 
 
 def _range_at(variable: Real | Integer, value: float) -> float:

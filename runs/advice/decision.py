@@ -7,29 +7,19 @@ from itertools import combinations, product
 import numpy as np
 
 from optim import Choice, Design, InputError, Problem, SolverError, picks
-from optim.batch import Batch, costs, join, violation
+from optim.batch import Batch, costs, join, solve_together, violation
+from optim.evaluating import crew
 from optim.evaluating.evaluation import evaluate
 from optim.picks import Aim
-from optim.problem import restated, rows
+from optim.problem import is_slow, restated, rows
 from optim.refining.prices import first_objective_alone, local_optima, with_limits
 from optim.refining.rounding import is_rounded, next_sizes
 from optim.result import Result, tabulate, without_notes
 from optim.space import free, from_unit, to_columns, to_unit
 from runs.advice.finer import OWN, UNSOLVED
 from runs.advice.fitting import Fitting
-from runs.output.advice import (
-    AS_BASELINE,
-    BASELINE,
-    BY_COMPROMISE,
-    BY_RULE,
-    BY_USER,
-    LEAST_CHANGE,
-    RECOMMENDED,
-    Advice,
-    Pick,
-    changed_sizes,
-    saved_advice,
-)
+from runs.output import advice as advised
+from runs.output.advice import AS_BASELINE, BASELINE, BY_COMPROMISE, BY_RULE, LEAST_CHANGE, RECOMMENDED, Advice, Pick
 from runs.output.formatting import best, limit, listing, nouns
 
 ATTEMPTS, SIDE_ATTEMPTS = 6, 3
@@ -45,7 +35,7 @@ _GRADIENTS = 8
 def decide(fitting: Fitting) -> Advice:
     """The picks of a run that has a front, as parts. One that fails its check is never the recommended one."""
     result, checker = fitting.result, fitting.checker
-    problem, front, (_, *others) = checker.problem, result.front, saved_advice(result).picks
+    problem, front, (_, *others) = checker.problem, result.front, advised.saved_advice(result).picks
     baseline = [checker.check(others.pop())] if others[-1].heading == BASELINE else []
     if baseline:
         checker.baseline = baseline[0].finer
@@ -62,10 +52,16 @@ def decide(fitting: Fitting) -> Advice:
             break
     objectives = {best(problem, goal): goal for goal in problem.objectives}
     sides = [Aim(pick.design, objectives.get(pick.heading)) for pick in others]
+    lightest = picks.best_each(problem, front)[problem.objectives[0].name]
+
+    def side(aim: Aim) -> list[Pick]:
+        most = ATTEMPTS if aim.design == lightest else SIDE_ATTEMPTS
+        return list(replace(fitting, too_loose=[]).attempts(aim, rounding, most))
+
+    waits = crew.size() > 1 and checker.wanted and any(c.solver and is_slow(c.solver) for c in checker.checks)
     # A thorough search of the ranges is too dear to spend on these, if the solver is slow.
-    for number, aim in () if checker.is_dear else enumerate(sides):
-        is_light_end = aim.design == picks.best_each(problem, front)[problem.objectives[0].name]
-        made += (tried := list(fitting.attempts(aim, rounding, ATTEMPTS if is_light_end else SIDE_ATTEMPTS)))
+    for number, tried in enumerate(() if checker.is_dear else (crew.in_threads if waits else map)(side, sides)):
+        made += tried
         others[number] = replace(tried[-1], heading=others[number].heading) if tried else others[number]
     for number, (pick, aim) in enumerate(zip(others, sides, strict=True)):
         found = fitting.best(made, aim) or (pick if pick.finer else checker.check(pick))
@@ -112,7 +108,7 @@ def chosen(whole: Fitting, sizes: Design, reason: str, may_move: bool) -> Advice
         raise Unfit(f"No part was found that holds within its tolerances at these sizes. {how}. Choose others.")
     apart = np.nan_to_num(to_unit(variables, whole.among) - to_unit(variables, solved.designs), nan=1)
     part = replace(part, heading=RECOMMENDED, design=int(whole.among.index[(apart**2).sum(1).argmin()]), rounded=True)
-    advice = Advice([part], BY_USER, rejected_on=rejected, finer_model=checker.name, reason=reason)
+    advice = Advice([part], advised.BY_USER, rejected_on=rejected, finer_model=checker.name, reason=reason)
     return replace(advice, off_grid=not is_rounded(variables, part.values))
 
 
@@ -134,18 +130,18 @@ def with_least_change(fitting: Fitting, advice: Advice) -> Advice:
 
 def least_change(fitting: Fitting, baseline: Pick, part: Pick | None) -> Pick | None:
     """It is the recommended part itself if nothing with fewer changes is found."""
-    problem, quick = fitting.result.problem, fitting.quick
+    problem, sets = fitting.result.problem, list[tuple[str, ...]]()
     names = [variable.name for variable in free(problem.variables)]
-    most = len(changed_sizes(problem, part, baseline)) - 1 if part else len(names)
-    sets = list[tuple[str, ...]]()
+    most = len(advised.changed_sizes(problem, part, baseline)) - 1 if part else len(names)
     rule = picks.usable_rule(problem, fitting.result.designs)
+    quick = fitting.quick and with_limits(fitting.quick, rule.limits if rule else ())
     for size in range(1, min(most, _MOST_CHANGES) + 1) if quick else ():
         assert quick is not None
         every = list(combinations(names, size))
         if size > 1 and len(every) > _MOST_SETS:
             every = [each for each in every if any(set(start) < set(each) for start in sets[:_GROWN])]
-        models = {each: _holding(with_limits(quick, rule.limits if rule else ()), baseline, each) for each in every}
-        tried = {each: _sampled(model, len(every) > _MOST_SETS) for each, model in models.items()}
+        models = {each: _holding(quick, baseline, each) for each in every}
+        tried = dict(zip(every, _sampled(quick, [*models.values()], size), strict=True))
         misses = {each: violation(models[each], batch)[batch.solved] for each, batch in tried.items()}
         sets = sorted(every, key=lambda each: misses[each].min(initial=np.inf))
         near = [each for each in sets[:_REFINED] if tried[each].solved.any()]
@@ -160,12 +156,12 @@ def _holding(problem: Problem, baseline: Pick, but: Collection[str]) -> Problem:
     return restated(problem, variables=variables)
 
 
-def _sampled(problem: Problem, is_one_of_many: bool) -> Batch:
+def _sampled(quick: Problem, models: list[Problem], size: int) -> list[Batch]:
     from scipy.stats import qmc
 
-    count = _SAMPLES_IF_MANY if is_one_of_many else _SAMPLES
-    points = qmc.Sobol(len(free(problem.variables)), scramble=False).random(count) + 0.5 / count
-    return evaluate(problem, from_unit(problem.variables, points))
+    count = _SAMPLES_IF_MANY if len(models) > _MOST_SETS else _SAMPLES
+    points = qmc.Sobol(size, scramble=False).random(count) + 0.5 / count
+    return solve_together(crew.shared_solver(quick), [from_unit(model.variables, points) for model in models])
 
 
 def _refined(candidates: list[tuple[Problem, Batch]]) -> Iterator[Batch]:

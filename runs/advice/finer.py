@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from optim import Columns, Constraint, Design, Problem, batch, space
-from optim.evaluating import baseline_limits, evaluation
+from optim.evaluating import baseline_limits, crew, evaluation
 from optim.evaluating.record import NOTE, TOUR
 from optim.parallel.islands import LocalWorkers
-from optim.problem import restated, rows
+from optim.problem import one_at_a_time, restated, rows
 from optim.ranges.tour import CHECK, SEARCH, Lead, Tour, tour_of
 from optim.ranges.worst import Worst
 from runs.folder.run import ExtraSolves, Responses
@@ -103,7 +103,8 @@ class Checker(ExitStack):
         sizes = space.to_columns(self.problem.variables, [design])
         tried = (key, *(design[name] for name in sizes))
         if self.store.get(key, design) is None and tried not in self._failures:
-            self._started[key] = self._started.get(key) or self.enter_context(LocalWorkers().solver(solver))
+            workers = LocalWorkers(crew.size() if one_at_a_time(solver) else 1)
+            self._started[key] = self._started.get(key) or self.enter_context(workers.solver(solver))
             tour = tour or (solver.tour if key == OWN and isinstance(solver, Worst) else None)
             ((_, solved),) = self._started[key]([sizes | ({TOUR: np.array([str(tour)], object)} if tour else {})])
             if solved.solved[0]:

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from optim import Array, AtLeast, AtMost, Choice, Constraint, Design, Problem, Result, batch, pareto, picks, space
+from optim.evaluating import crew
 from optim.picks import Aim
 from optim.problem import restated
 from optim.refining.prices import with_limits
@@ -163,23 +164,28 @@ class Fitting:
         starts = [saved_pick(self.result, "", design) for design in (*ranked[:1], *ranked[1 :: len(ranked) // 3 + 1])]
         first = [last, *(start for start in starts[:1] if start.values != last.values)]
         for group in (first, starts[1:]):
-            if found := [made for start in group if (made := self._near(start, aim, limits, rounding))]:
+            if found := list(filter(None, self._near(group, aim, limits, rounding))):
                 # The allowances were found near the first start, so it is kept unless another is clearly better.
                 return found[(self._loss(found, aim) + WORTH_A_CHECK * np.arange(len(found))).argmin()]
         return None
 
-    def _near(self, start: Pick, aim: Aim, limits: list[Constraint], rounding: bool) -> Pick | None:
-        problem = self.result.problem
-        if not rounding and not _broken(start, [*problem.constraints, *limits]):
-            return Pick("", start.design, start.values, start.rounded)
-        if self.quick is None:
-            nearest = next_sizes(problem.variables, start.values) if rounding else []
-            solved = (self._solved(Pick("", start.design, sizes, rounded=True)) for sizes in nearest)
-            return next((p for p in solved if p and not _broken(p, [*problem.constraints, *limits])), None)
+    def _near(self, starts: list[Pick], aim: Aim, limits: list[Constraint], rounding: bool) -> list[Pick | None]:
+        problem, every = self.result.problem, [*self.result.problem.constraints, *limits]
         variables = [v if rounding else replace(v, resolution=None) for v in problem.variables]
-        model = restated(with_limits(self.quick, limits), variables=variables)
-        values = round_design(model, start.values, *self._against(aim))
-        return None if values is None else Pick("", start.design, flat(values), rounded=True)
+        model = self.quick and restated(with_limits(self.quick, limits), variables=variables)
+        against, solve = self._against(aim), None if model else self._solved
+
+        def near(start: Pick) -> Pick | None:
+            if not rounding and not _broken(start, every):
+                return Pick("", start.design, start.values, start.rounded)
+            if solve:
+                nearest = next_sizes(problem.variables, start.values) if rounding else []
+                solved = (solve(Pick("", start.design, sizes, rounded=True)) for sizes in nearest)
+                return next((pick for pick in solved if pick and not _broken(pick, every)), None)
+            values = model and round_design(model, start.values, *against)
+            return Pick("", start.design, flat(values), rounded=True) if values else None
+
+        return crew.each(near, starts) if model else list(map(near, starts))
 
     def _solved(self, guess: Pick) -> Pick | None:
         """With the responses of the problem's own solver."""

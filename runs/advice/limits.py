@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from optim import Basis, Columns, Design, Integer, Problem, Result, Value, Variable, batch, variables
 from optim.basis import PHYSICS
-from optim.evaluating import evaluation, in_process
+from optim.evaluating import crew, evaluation, in_process
 from optim.problem import Posed, Question
 from optim.ranges import tour, worst
 from optim.refining.prices import STEP, Linearised, first_objective_alone, local_optima, with_bound_at, with_limit_at
@@ -138,19 +138,19 @@ def _range_costs(
     def excess(model: Problem) -> float:
         return float(batch.violation(model, evaluation.evaluate(model, to_columns(problem.variables, [sizes])))[0])
 
-    costs, was = [], best(quick) if quick and is_feasible else None
+    costs, models = [], []
     for each in service.ranges:
         number = service.numbers()[each.key]
         narrow = each.narrowed(number.value, NARROWED)
-        cost = RangeCost(_span(each, number.unit), _span(narrow, number.unit), each.basis)
-        if quick is not None:
-            narrower = replace(service, ranges=tuple(narrow if r is each else r for r in service.ranges))
-            model = _under(narrower, each.key, quick, checker, sizes)
-            reached = best(model)
-            gain = None if reached is None or was is None else max(problem.objectives[0].sign * (was - reached), 0)
-            left = 0 if is_feasible or reached is not None else min(excess(model) / (excess(quick) or 1), 1)
-            cost = replace(cost, gain=gain, reached=reached, violation=float(np.nan_to_num(left, nan=1)))
-        costs.append(cost)
+        costs.append(RangeCost(_span(each, number.unit), _span(narrow, number.unit), each.basis))
+        narrower = replace(service, ranges=tuple(narrow if r is each else r for r in service.ranges))
+        models += [_under(narrower, each.key, quick, checker, sizes)] if quick else []
+    asked = [quick if is_feasible and models else None, *models]
+    was, *optima = crew.each(lambda n: (model := asked[n]) and best(model), range(len(asked)))
+    for n, (model, reached) in enumerate(zip(models, optima, strict=True)):
+        gain = None if reached is None or was is None else max(problem.objectives[0].sign * (was - reached), 0)
+        left = 0 if is_feasible or reached is not None else min(excess(model) / (excess(quick or model) or 1), 1)
+        costs[n] = replace(costs[n], gain=gain, reached=reached, violation=float(np.nan_to_num(left, nan=1)))
     return sorted(costs, key=lambda cost: (cost.violation, problem.objectives[0].sign * (cost.reached or 0)))
 
 

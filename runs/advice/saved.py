@@ -12,17 +12,8 @@ from optim import InputError, Result, space
 from runs.advice.finer import FINER, judged
 from runs.folder.run import EXTRA_SOLVES, ExtraSolves, Run
 from runs.folder.start import run_id
-from runs.output.advice import (
-    AUTOMATIC,
-    CONFIRMED,
-    NO_FINER_MODEL,
-    NOT_CHECKED,
-    RECOMMENDED,
-    Advice,
-    Pick,
-    saved_advice,
-    saved_pick,
-)
+from runs.output import advice as advised
+from runs.output.advice import AUTOMATIC, NOT_CHECKED, RECOMMENDED, Advice, Pick, saved_advice, saved_pick
 from runs.output.files import write_text
 from runs.output.formatting import command, counted, listing
 
@@ -132,8 +123,8 @@ def _from_format_1(run: Run, advice: Advice) -> Advice:
 
     def restated(pick: Pick) -> Pick:
         unjudged = judged(run.problem, pick, run.problem.constraints).unjudged
-        if pick.status == CONFIRMED and unjudged:
+        if pick.status == advised.CONFIRMED and unjudged:
             return replace(pick, status=NOT_CHECKED, unjudged=unjudged)
-        return pick if advice.finer_model else replace(pick, status=NO_FINER_MODEL)
+        return pick if advice.finer_model else replace(pick, status=advised.NO_FINER_MODEL)
 
     return with_ids(run, replace(advice, picks=list(map(restated, advice.picks))))

@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 
 from optim import Array, Columns, Design, InputError, Problem, batch, result, space
+from optim.evaluating.crew import shared_solver
 from optim.evaluating.evaluation import evaluate
 from optim.evaluating.record import PROVISIONAL, TOUR
 from optim.problem import is_slow, restated
@@ -80,7 +81,7 @@ def stand_ins(campaign: Campaign, history: batch.Batch, checker: Checker) -> tup
     if campaign.tolerances and campaign.scattered is not campaign.nominal:
         counted += [each.name for each in campaign.tolerances.scatter]
     fast = fast_form(plain)
-    solve = partial(checker.solve_with, "corners", plain) if fast is None else partial(evaluate, fast)
+    solve = partial(checker.solve_with, "corners", plain) if fast is None else shared_solver(fast)
     corners = Corners(problem, solve, counted, is_slow=fast is None)
     return _fitted(problem, result.without_notes(history)) if needs_fitting(campaign) else quick, corners
 

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 
 from optim import Design, InputError, space
 from optim.basis import RULE_OF_THUMB, SOURCE
+from optim.evaluating import crew
 from optim.evaluating.evaluation import evaluate
 from optim.ranges.worst import Worst
 from optim.refining.prices import STEP
@@ -40,7 +41,7 @@ def windows(campaign: Campaign, part: Pick, by_rule: bool) -> list[Window]:
     assumed = [n.name for n in campaign.numbers if n.basis and n.basis.kind in (RULE_OF_THUMB, SOURCE) and not n.parts]
     numbers = [service.numbers()[key] for key in dict.fromkeys([*ranges, *assumed]) if key not in of_cases]
     steps = max(service.finest // 8, 5)
-    found = [_window(trial, steps, number, ranges.get(number.name)) for number in numbers if np.any(number.value)]
+    found = crew.each(lambda n: _window(trial, steps, n, ranges.get(n.name)), [n for n in numbers if np.any(n.value)])
     return sorted(filter(None, found), key=lambda window: window.room)
 
 

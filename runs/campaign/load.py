@@ -29,20 +29,14 @@ from problems.inputs.numbers import InputNumber, input_numbers, place_of, with_v
 from problems.inputs.tables import TableFile
 from problems.mechanics.wording import reading_in
 from problems.releases import RELEASES, UNSTATED
+from runs.campaign import settings
 from runs.campaign.catalogue import find_campaign
 from runs.campaign.document import MANIFEST, dotted, is_program, naming, read_document
 from runs.campaign.extended import Catalogue
 from runs.campaign.overrides import errors_without_problem, noting, raise_any, tables_of
 from runs.campaign.posing import Recipe, read_basis, release_warnings, same_part, with_basis
 from runs.campaign.service import Service, counted_twice, fixed_numbers, read_cases, read_ranges, read_tolerances
-from runs.campaign.settings import (
-    Calibrate,
-    ClusterSettings,
-    Measured,
-    ReportSettings,
-    SearchSettings,
-    ToleranceSettings,
-)
+from runs.campaign.settings import ReportSettings, SearchSettings
 
 _LATER_KEYS = ("ranges", "cases", "calibrate", "measured", "catalogue")
 _NOT_SIZES = (*BOOKKEEPING, "on_front", "check", "tolerances", "name")
@@ -62,12 +56,12 @@ class CommonTables(Section):
     basis: Annotated[dict[str, Any], "Where your values come from."] = Field(default_factory=dict)
     search: Annotated[SearchSettings, "The budget and the method."] = SearchSettings()
     report: Annotated[ReportSettings, "Its units and checks."] = ReportSettings()
-    cluster: Annotated[ClusterSettings | None, "Workers on SLURM or PBS."] = None
-    tolerances: Annotated[ToleranceSettings | None, "Scatter from part to part."] = None
+    cluster: Annotated[settings.ClusterSettings | None, "Workers on SLURM or PBS."] = None
+    tolerances: Annotated[settings.ToleranceSettings | None, "Scatter from part to part."] = None
     ranges: Annotated[dict[str, Any], "What is not known, by dotted key."] = Field(default_factory=dict)
     cases: Annotated[dict[str, Any], "Other engines that the part must fit."] = Field(default_factory=dict)
-    calibrate: Annotated[Calibrate | None, "The inputs to fit to measurements."] = None
-    measured: Annotated[tuple[Measured, ...], "Those measurements."] = ()
+    calibrate: Annotated[settings.Calibrate | None, "The inputs to fit to measurements."] = None
+    measured: Annotated[tuple[settings.Measured, ...], "Those measurements."] = ()
     catalogue: Annotated[TableFile | None, "Stock parts to choose from."] = None
 
     @field_validator("defaults")

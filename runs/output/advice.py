@@ -235,7 +235,7 @@ def nearest_picks(result: Result) -> dict[str, int]:
 
 
 def saved_pick(result: Result, heading: str, design_id: int) -> Pick:
-    return Pick(heading, design_id, flat(result.designs.loc[[design_id]].to_dict("records")[0]))
+    return Pick(heading, design_id, flat(result.designs.loc[design_id].to_dict()))
 
 
 def flat(design: Mapping[str, Any]) -> dict[str, Value]:

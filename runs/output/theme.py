@@ -45,6 +45,7 @@ def theme() -> Iterator[None]:
         "font.sans-serif": ["DejaVu Sans", "Arial", "Helvetica"],
         "axes.edgecolor": FAINT,
         "axes.linewidth": 0.8,
+        "axes.titley": 1.0,
         "axes.formatter.useoffset": False,
         "axes.formatter.min_exponent": 5,
         "axes.prop_cycle": cycler(color=sns.color_palette("colorblind").as_hex()),

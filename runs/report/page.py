@@ -1,10 +1,12 @@
 """The whole page of a run: its first screen, and all that is folded away below it."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import count
+from pathlib import Path
 from typing import Any
 
 import tomlkit
@@ -20,7 +22,7 @@ from runs.output.advice import BASELINE, Advice, Pick
 from runs.output.files import write_text
 from runs.output.theme import theme
 from runs.report import convergence, figures, html, rivals
-from runs.report.review import AtWorst, key, noting, review
+from runs.report.review import AtWorst, key, noting, review, shared_out
 
 REPORT = "report.html"
 
@@ -74,8 +76,12 @@ def page_data(
         }
         folds["trends"] += [active_constraints.variables_table(result)] if has_front else []
         folds["trends"] += figures.along_the_front(result, shown) if len(result.front) > 1 else []
-        taken: set[str] = set()
-        folds = {name: list(_saved(run, filter(None, items), taken)) for name, items in folds.items()}
+    plots: dict[str, Plot] = {}
+    for plot in (item for items in folds.values() for item in items if isinstance(item, Plot)):
+        name = next(name for n in count(1) if (name := plot.name + f"-{n}" * (n > 1)) not in plots)
+        plots[name] = replace(plot, name=name)
+    pictures = iter(shared_out(partial(_saved, run.folder), plots.values()))
+    folds = {name: [next(pictures) if isinstance(i, Plot) else i for i in items if i] for name, items in folds.items()}
     sheets = []
     with noting([], "The command `drawing` says why."):
         sheets = list(solver.drawings(complete(solver.variables, picks[0].values))) if solver and picks else []
@@ -123,16 +129,12 @@ def _own_tables(solver: Problem, pick: Pick) -> list[str]:
     return found
 
 
-def _saved(run: Run, items: Iterable[Any], taken: set[str]) -> Iterator[Any]:
-    """The items, with each plot saved as a picture under a name that is not yet `taken`."""
-    for item in items:
-        found = [] if isinstance(item, Plot) else [item]
-        if isinstance(item, Plot):
-            name = next(name for n in count(1) if (name := item.name + f"-{n}" * (n > 1)) not in taken)
-            taken.add(name)
-            with noting(found, f'The figure "{name}" could not be saved.'):
-                found.append(html.picture(replace(item, name=name), run.folder))
-        yield from found
+def _saved(folder: Path, plot: Plot) -> Any:
+    """The plot as a picture, or why it could not be saved."""
+    errors: list[str] = []
+    with theme(), noting(errors, f'The figure "{plot.name}" could not be saved.'):
+        return html.picture(plot, folder)
+    return errors[0]
 
 
 def _inputs(run: Run) -> str:

@@ -1,8 +1,9 @@
 """The first screen: the answer, the front, and each design's picture, curve and margins. It needs no run folder."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,10 @@ import pandas as pd
 from matplotlib.path import Path
 
 from optim import Array, Choice, Design, Problem, Result, space, variables
+from optim.evaluating import crew
 from optim.plots import Axis, Chart, Line, Mark
 from optim.problem import BOOKKEEPING, Posed, Question, is_slow, label, quantity, with_unit
-from problems.mechanics.wording import rounded, value_shown
+from problems.mechanics.wording import in_inches, reading_in, rounded, value_shown
 from runs.advice.model import reason
 from runs.campaign.load import Campaign
 from runs.campaign.service import OWN_CASE
@@ -109,13 +111,10 @@ def front_data(exact: Result, advice: Advice, solver: Problem | None = None) -> 
 def views(exact: Result, picks: Sequence[Pick], solver: Problem | None) -> list[dict[str, Any]]:
     """Each design as the first screen shows it, in the reader's units. One with no heading has the front's limits."""
     result, shown = presented(exact, Advice(list(picks)))
-    limits, found = _limits(result, shown.pick(BASELINE)), []
-    for pick, seen in zip(picks, shown.picks, strict=True):
-        charts, errors = {}, list[str]()
-        for name, hook in (("picture", solver.part_picture), ("curve", solver.key_curve)) if solver else ():
-            with noting(errors, f"The problem could not draw its {name}."):
-                charts[name] = chart_data(hook(space.complete(exact.problem.variables, pick.values)))
-        view = {
+    limits = _limits(result, shown.pick(BASELINE))
+    designs = [space.complete(exact.problem.variables, pick.values) for pick in picks]
+    return [
+        {
             "id": key(pick),
             "name": "This design" if pick.design < 0 else formatting.capital(pick.name),
             "standing": formatting.capital(verdict.state(pick)) if pick.heading else "",
@@ -123,10 +122,24 @@ def views(exact: Result, picks: Sequence[Pick], solver: Problem | None) -> list[
             "values": seen.values,
             "finer": seen.finer,
             "limits": limits if pick.heading else None,
-            "notice": " ".join(errors),
+            **charts,
         }
-        found.append(view | charts)
-    return found
+        for pick, seen, charts in zip(picks, shown.picks, shared_out(partial(_charts, solver), designs), strict=True)
+    ]
+
+
+def _charts(solver: Problem | None, design: Design) -> dict[str, Any]:
+    charts, errors = {}, list[str]()
+    for name, hook in (("picture", solver.part_picture), ("curve", solver.key_curve)) if solver else ():
+        with noting(errors, f"The problem could not draw its {name}."):
+            charts[name] = chart_data(hook(design))
+    return {"notice": " ".join(errors), **charts}
+
+
+def shared_out(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+    """As `map`, on the run's cores, and in the reader's units on each."""
+    units = "inch" if in_inches() else "metric"
+    return crew.each(lambda item: reading_in(units)(function)(item), items)
 
 
 def key(pick: Pick) -> str:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from optim import InputError, Minimize, Problem, Real, Response, search
-from optim.min_max import GREATEST, LEAST, MinMaxResponse, find_min_max, find_parts
+from optim.min_max import GREATEST, LEAST, MinMaxResponse, find_min_max, parts_finder
 
 A, B, C = np.random.default_rng(0).random((3, 20))
 PARTS = {"a": A, "b": B, "c": C, "far": C + 1}
@@ -21,7 +21,7 @@ def test_a_least_or_greatest_of_other_responses_is_detected():
 def test_a_declaration_finds_a_part_that_never_governs_even_inside_another_part():
     declared = (Response("all", least_of=("a", "two")), Response("two", least_of=("b", "far")))
     responses = PARTS | {"all": np.minimum(A, B), "two": B}
-    assert find_parts("all", responses["all"], LEAST, responses, declared) == ("a", "b", "far")
+    assert parts_finder(responses, declared)("all", responses["all"], LEAST) == ("a", "b", "far")
 
 
 def test_a_declaration_that_the_values_contradict_is_not_used_to_predict():

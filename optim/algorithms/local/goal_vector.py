@@ -1,7 +1,5 @@
 """The numbers that the polish takes slopes of: costs and excesses, with any maximum taken apart."""
 
-from functools import partial
-
 import numpy as np
 
 from optim import min_max, pareto
@@ -24,7 +22,7 @@ class GoalVector:
             solved[:: len(solved) // tuning.PARTS_SAMPLE + 1],
             archive.front[:: len(archive.front) // tuning.PARTS_FRONT_SAMPLE + 1],
         )
-        parts = partial(min_max.goal_parts, responses=archive.responses(sample), declared=problem.responses)
+        parts = min_max.goal_parts(archive.responses(sample), problem.responses)
         self._cost_parts = [(n, name) for n, goal in enumerate(problem.objectives) for name in parts(goal)]
         self._limit_parts = [(goal, name) for goal in problem.constraints for name in parts(goal)]
         self._objective_of = np.array([*range(len(problem.objectives)), *(n for n, _ in self._cost_parts)])

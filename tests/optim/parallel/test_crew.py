@@ -1,7 +1,9 @@
 """Sharing work among processes. The expected results are those of one process."""
 
 import os
+import threading
 import time
+from contextlib import nullcontext
 
 import numpy as np
 import psutil
@@ -11,7 +13,8 @@ from optim.evaluating import crew
 from optim.evaluating.crew import Work, crew_of, hands, share_out, shared_solver
 from optim.evaluating.evaluation import evaluate
 from optim.space import free, from_unit
-from runs import load_campaign
+from problems.mechanics.wording import in_inches, reading_in
+from runs import load_campaign, run_campaign
 
 pytestmark = pytest.mark.slow
 
@@ -61,3 +64,26 @@ def test_the_responses_and_failures_are_those_of_one_process_with_and_without_ra
             alone = evaluate(problem, designs)
         assert list(shared.failures) == list(alone.failures) and list(alone.solved) == [True, False, True]
         np.testing.assert_equal(shared.responses, alone.responses)
+
+
+def test_each_keeps_the_order_and_does_here_what_cannot_be_sent(two):
+    assert crew.each(lambda n: n * n, range(7)) == [n * n for n in range(7)]
+    assert crew.each(lambda call: call(), [lambda: 1, lambda: 2]) == [1, 2]
+
+
+def test_threads_run_side_by_side_in_the_callers_context():
+    meeting = threading.Barrier(2, timeout=30)
+    with crew_of(2), reading_in("inch"):
+        assert crew.in_threads(lambda n: (n, meeting.wait() >= 0, in_inches()), "ab") == [(n, True, True) for n in "ab"]
+
+
+def test_a_whole_run_is_the_same_with_work_shared(two, tmp_path, monkeypatch):
+    """In inches, since the reader's units must reach the other process too."""
+    campaign = load_campaign("inline5-damper", {"report.units": "inch", "ranges.damper.air_temperature": False})
+    alone = run_campaign(campaign, tmp_path / "alone", budget=60).folder
+    # The run takes on the processes that are ready.
+    monkeypatch.setattr(crew, "crew_of", lambda count: nullcontext())
+    shared = run_campaign(campaign, tmp_path / "shared", budget=60).folder
+    assert hands() == 2
+    for path in (alone / "front.csv", alone / "recommendation.json", *(alone / "figures").iterdir()):
+        assert path.read_bytes() == (shared / path.relative_to(alone)).read_bytes(), path.name
