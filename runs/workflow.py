@@ -117,6 +117,19 @@ def decide_and_report(run: Run, asked: Asked, model: Model | None = None) -> Res
     return result
 
 
+def verify_picks(run: Run, design: str | None) -> Result:
+    result = run.result()
+    number = None if design is None else saved.find_pick(run, result, saved.advice_of(run, result), design).design
+    if not (checks := (model := load_model(run)).needed().problem.finer_checks()):
+        raise InputError(f"The problem of {run.folder} has no finer model to check with. Set its `finer_model`.")
+    if all(check.missing for check in checks):
+        raise InputError(checks[0].missing)
+    if result.front.empty:
+        raise InputError(f"{run.folder} has no feasible design, so there are no picks to check.")
+    say(run.problem.title)
+    return decide_and_report(run, Asked(renew=True, check=True, design=number), model)
+
+
 def choose_part(run: Run, model: Model, choice: tuple[Design, str] | None) -> Result:
     """Make the run's part from these sizes, for this reason, or go back to the automatic choice. Then draw it."""
     campaign, result = model.needed(), run.result()

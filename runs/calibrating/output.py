@@ -10,17 +10,18 @@ import numpy as np
 import pandas as pd
 import tomlkit
 
-from optim import Array, Plot, Table, Value
+from optim import Plot, Table, Value
 from optim.plots import Axis, Band, Chart, Dots, Line, Mark
 from optim.plotting import plot
+from problems.damper import exhibits, sensor
+from problems.damper.solver import solve
 from problems.inputs.numbers import InputNumber, Place, value_at, with_value
 from problems.inputs.text import decode
 from problems.mechanics.wording import RPM, said
 from runs.calibrating.calibration import Calibration, Factor, scaled, with_variable
 from runs.calibrating.measurements import Reading, Record
 from runs.folder.start import copy_inputs
-from runs.output.files import replacing, write_text
-from runs.output.formatting import listing
+from runs.output import files, formatting, messages
 
 
 def factor_table(calibration: Calibration) -> Table:
@@ -65,11 +66,16 @@ def misfit_plots(calibration: Calibration) -> Iterator[Plot]:
         yield plot("measured-values", "Each value against the model.", [chart], (8, 1.1 + 0.45 * len(readings)))
 
 
-def write_cuts(path: Path, speeds: Array, orders: Array, values: Array, unit: str) -> None:
-    """Speed, then a column for each order. `speeds` are in rad/s, and `values` in `unit`."""
-    table = pd.DataFrame(values, speeds / RPM, [f"order {order:.4g} [{unit}]" for order in orders])
-    with replacing(path) as temporary:
-        table.to_csv(temporary, index_label="speed [rpm]", float_format="%.6g")
+def write_cuts(design: exhibits.OneDesign, disc: str, folder: Path) -> None:
+    """The swing at this disc and the crankshaft's stress, each as speeds and then a column for each order."""
+    (low, high), orders = solve.speed_range(design.engine), design.excitation.all_orders
+    speeds = np.unique(np.linspace(low, high, 1001))
+    swing = np.degrees(np.abs(sensor.sensed_angles(design, speeds, disc)))
+    for name, found, unit in (("swing", swing, "deg"), ("stress", design.order_stresses(speeds) / 1e6, "MPa")):
+        table = pd.DataFrame(found, speeds / RPM, [f"order {each:.4g} [{unit}]" for each in orders])
+        with files.replacing(folder / f"{name}.csv") as temporary:
+            table.loc[:, swing.any(axis=0)].to_csv(temporary, index_label="speed [rpm]", float_format="%.6g")
+        messages.say(f"Wrote {folder / name}.csv")
 
 
 def write_copy(calibration: Calibration, folder: Path) -> Path:
@@ -78,7 +84,8 @@ def write_copy(calibration: Calibration, folder: Path) -> Path:
     stems = (f"{campaign.name}-calibrated{f'-{number}' * (number > 1)}" for number in count(1))
     path = next(path for stem in stems if not (path := folder / f"{stem}.toml").exists())
     document = copy_inputs(campaign, folder, f"{path.stem}-inputs")
-    basis = {"source": f"calibrated to {listing(dict.fromkeys(one.name for one in calibration.measurements))}"}
+    names = dict.fromkeys(one.name for one in calibration.measurements)
+    basis = {"source": f"calibrated to {formatting.listing(names)}"}
     for key, found in calibration.factors.items():
         number = calibration.numbers[key]
         stated = {("ranges", key): _range(number, found), ("basis", f"ranges.{key}"): basis}
@@ -94,7 +101,7 @@ def write_copy(calibration: Calibration, folder: Path) -> Path:
     text = tomlkit.parse(decode(campaign.path.read_bytes(), campaign.path)[0])
     _update(text, campaign.document, document, is_top=True)
     title = f"# Calibrated from {campaign.path.name}. These values are fitted: {', '.join(calibration.factors)}."
-    write_text(path, f"{title}\n{tomlkit.dumps(text)}")
+    files.write_text(path, f"{title}\n{tomlkit.dumps(text)}")
     return path
 
 

@@ -77,7 +77,10 @@ def submit_command(
     from runs.folder.run import is_in_run, open_campaign, open_run
     from runs.folder.start import Request
 
-    path, flags = find_campaign(campaign), {"budget": budget, "seed": seed, "sampler": sampler, "islands": islands}
+    path, flags = (
+        find_campaign(campaign),
+        {"budget": budget, "seed": seed, "sampler": sampler, "islands": islands},
+    )
     if dry_run and is_in_run(path) and (run := open_run(path.parent)).code(edited=accept_changes).marks:
         scripts = scripts_without_code(run, out, **flags)
     else:
@@ -123,12 +126,11 @@ def merge_command(
 
 def report_command(folder: RunFolder, design: DesignId = None, trust: Trust = False) -> None:
     """Rebuild a run's report from its saved designs, without searching again."""
-    from runs.report.page import REPORT
-    from runs.report.publish import publish, trusted_model
+    from runs.report import page, publish
 
     run = runs.open_run(folder)
-    publish(run, design, trusted_model(run, trust=True) if trust else None)
-    say(f"Report: {run.folder / REPORT}")
+    publish.publish(run, design, publish.trusted_model(run, trust=True) if trust else None)
+    say(f"Report: {run.folder / page.REPORT}")
 
 
 def verify_command(
@@ -138,26 +140,12 @@ def verify_command(
     everything: ShowAll = False,
 ) -> None:
     """Solve the picks and the baseline with the problem's finer model, and put both results in the report."""
-    from optim import InputError
-    from runs.advice.advise import Asked
-    from runs.advice.model import load_model
-    from runs.advice.saved import advice_of, find_pick
     from runs.cli.answer import show_answer
-    from runs.workflow import decide_and_report
+    from runs.workflow import verify_picks
 
     terminal().brief, run = not everything, runs.open_run(folder)
-    result = run.result()
-    number = None if design is None else find_pick(run, result, advice_of(run, result), design).design
-    checks = (model := load_model(run)).needed().problem.finer_checks()
-    if not checks:
-        raise InputError(f"The problem of {folder} has no finer model to check with. Set its `finer_model`.")
-    if all(check.missing for check in checks):
-        raise InputError(checks[0].missing)
-    if result.front.empty:
-        raise InputError(f"{folder} has no feasible design, so there are no picks to check.")
-    say(run.problem.title)
     with stoppable():
-        show_answer(run, decide_and_report(run, Asked(renew=True, check=True, design=number), model))
+        show_answer(run, verify_picks(run, design))
 
 
 def choose_command(
@@ -172,8 +160,7 @@ def choose_command(
     """Round, check and draw any design, and save it as the run's part."""
     from optim import InputError
     from runs.advice.model import load_model, need_trust
-    from runs.cli.answer import show_answer
-    from runs.cli.source import changed, open_source
+    from runs.cli import answer, source
     from runs.workflow import choose_part
 
     terminal().brief, run, choice = not everything, runs.open_run(folder), None
@@ -181,12 +168,12 @@ def choose_command(
         raise InputError('Say why you choose it, with --reason "TEXT". Or give --automatic alone, to go back.')
     need_trust(run, trust)
     if not automatic:
-        moved, sizes = changed(open_source(str(folder), design, trust), values or [])
+        moved, sizes = source.changed(source.open_source(str(folder), design, trust), values or [])
         if moved.changes:
             raise InputError("A part is chosen for the run's own inputs. Change those in the campaign, and run it.")
         choice = sizes, " ".join(reason.split())
     with stoppable():
-        show_answer(run, choose_part(run, load_model(run), choice))
+        answer.show_answer(run, choose_part(run, load_model(run), choice))
 
 
 def drawing_command(folder: RunFolder, design: DesignId = None, trust: Trust = False) -> None:
@@ -229,8 +216,7 @@ def export_command(
     from optim import InputError
     from runs.advice.model import model_notice
     from runs.folder.run import DESIGNS, INPUTS
-    from runs.output.formatting import typed
-    from runs.output.spreadsheets import write_csv, write_xlsx
+    from runs.output import formatting, spreadsheets
 
     run, target = runs.open_run(folder), target or str(folder / "designs.csv")
     path, is_url, name = Path(target), "://" in target, study or run.manifest["name"]
@@ -245,9 +231,9 @@ def export_command(
         designs = result.designs.assign(on_front=result.designs.index.isin(result.front.index))
         designs = designs.assign(source="predicted") if run.problem.predicted else designs
         if suffix == ".csv":
-            write_csv(run.problem, designs, path)
+            spreadsheets.write_csv(run.problem, designs, path)
         else:
-            write_xlsx(run.problem, {"Designs": designs, "Front": designs.loc[result.front.index]}, path)
+            spreadsheets.write_xlsx(run.problem, {"Designs": designs, "Front": designs.loc[result.front.index]}, path)
         where = f"to {path}"
     else:
         from runs.output.study_export import without_password, write_database, write_journal, write_sqlite
@@ -260,7 +246,7 @@ def export_command(
         else:
             write_sqlite(result, name, path)
             target = "sqlite:///" + str(path).replace("%", "%25").replace("?", "%3F")
-        where = f'as the study "{name}". To browse it: optuna-dashboard {typed([target])}'
+        where = f'as the study "{name}". To browse it: optuna-dashboard {formatting.typed([target])}'
     say(f"Wrote {len(result.designs):,} designs {where}")
     if notice := model_notice(run):
         warn(notice)
