@@ -104,7 +104,7 @@ class PressureSource(options.ReadingOptions):
     def uses(self, key: str) -> bool:
         return key != "intake_pressure" or (self.file is None and self.boost is None)
 
-    def cycle(self, crank: SliderCrank | None, spans: Sequence[float]) -> PressureCycle:
+    def cycle(self, crank: SliderCrank, spans: Sequence[float]) -> PressureCycle:
         """Read or fit the cycle. `spans` are the cycle lengths [rad] that a file may have; a fit takes the first."""
         if self.file is None:
             return _cycle(self, crank, tuple(spans), wording.in_inches())
@@ -130,12 +130,10 @@ class PressureSource(options.ReadingOptions):
 
 
 @lru_cache(maxsize=64)
-def _cycle(source: PressureSource, crank: SliderCrank | None, spans: tuple[float, ...], *also: object) -> PressureCycle:
+def _cycle(source: PressureSource, crank: SliderCrank, spans: tuple[float, ...], *also: object) -> PressureCycle:
     """Remembered by all that it depends on, so it is never stale. `also` is its notes' units and the file's hash."""
     if source.file is not None:
         return reader.read_pressure(source.file, source, spans, crank).cycle
-    if crank is None:
-        raise InputError("A cycle can be fitted only with the engine's stroke and rod_length. Add them.")
     peak, angle, imep, ratio = (getattr(source, key) for key in _FITTED)
     return fit_cycle(crank, ratio, peak, angle, imep, source.intake, round(spans[0] / pi))
 

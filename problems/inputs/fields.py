@@ -43,9 +43,11 @@ def split_quantity(value: object, plausible: Range | None = None, size: Size | N
     text = re.sub(r"\s+", " ", value.strip()).replace("−", "-")
     text = _FRACTION_SIGN.sub(lambda sign: " " + unicodedata.normalize("NFKC", sign[1]), text).strip().replace("⁄", "/")
     if match := _FRACTION.match(text):
-        return _fraction(match, value), text[match.end() :].strip()
-    match = _NUMBER.match(text)
-    if match is None:
+        sign, whole, above, below = match.groups()
+        if int(below) == 0 or (whole and int(above) >= int(below)):
+            raise InputError(f'{shown(value)} has no readable fraction. Write it as in "4 1/4 in", or as a decimal.')
+        return (-1 if sign == "-" else 1) * (int(whole or 0) + int(above) / int(below)), text[match.end() :].strip()
+    if (match := _NUMBER.match(text)) is None:
         raise InputError(f'{shown(value)} does not start with a number. Write a number and its unit, such as "12 mm".')
     numbers, unit = _readings(match[0], value), text[match.end() :].strip()
     if len(numbers) > 1 and unit and plausible and size:
@@ -81,13 +83,6 @@ def shown(value: object) -> str:
     """A value for a message, as it would be typed in a campaign and not too long."""
     text = f'"{value}"' if isinstance(value, str) else str(value).lower() if isinstance(value, bool) else str(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
-
-
-def _fraction(match: re.Match[str], whole: str) -> float:
-    sign, units, above, below = match.groups()
-    if int(below) == 0 or (units and int(above) >= int(below)):
-        raise InputError(f'{shown(whole)} has no readable fraction. Write it as in "4 1/4 in", or as a decimal.')
-    return (-1 if sign == "-" else 1) * (int(units or 0) + int(above) / int(below))
 
 
 def _readings(digits: str, whole: str) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import repeat
+from math import isclose
 from typing import Any, cast, get_args
 
 from pydantic import BaseModel
@@ -114,7 +115,8 @@ def _number(value: Any, given: Any, path: Place, field: FieldInfo) -> Iterator[I
     kind, *others = dict.fromkeys(filter(None, map(kind_marked, marks))) or [None]
     basis = next((mark for mark in marks if isinstance(mark, Basis)), None)
     # A default that was copied into the file, as from an example, has the same basis as before.
-    if given is not None and not (basis and _is_default(value, field.default)):
+    is_default = isinstance(value, float) and isinstance(field.default, float | int) and isclose(value, field.default)
+    if given is not None and not (basis and is_default):
         basis = Basis.user()
     if others and isinstance(value, tuple):
         fields = enumerate(map(FieldInfo.from_annotation, get_args(field.annotation)))
@@ -143,7 +145,3 @@ def kind_marked(mark: Any) -> str | None:
 
 def marks_in(annotation: Any) -> list[Any]:
     return [mark for argument in get_args(annotation) for mark in (argument, *marks_in(argument))]
-
-
-def _is_default(value: Any, default: Any) -> bool:
-    return isinstance(value, float) and isinstance(default, float | int) and abs(value - default) <= 1e-9 * abs(default)

@@ -6,8 +6,6 @@ from pathlib import Path
 
 from optim import InputError
 
-_LATIN_PAGES, _OTHER_PAGES = ["cp1252", "cp1250"], ["cp1251", "gb18030", "cp932", "cp949"]
-
 
 def read_bytes(path: Path, limit_mb: int) -> bytes:
     """The file's content. One over the limit is refused before it is read."""
@@ -74,6 +72,6 @@ def _code_page(content: bytes) -> str:
         return "utf-8"  # With a stray byte or two.
     # Latin scripts put single accented letters among plain ones; the others fill whole words.
     in_words = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample))) > len(re.findall(rb"[\x80-\xff]", sample)) / 2
-    pages = _OTHER_PAGES if in_words else _LATIN_PAGES
+    pages = ["cp1251", "gb18030", "cp932", "cp949"] if in_words else ["cp1252", "cp1250"]
     best = from_bytes(sample, cp_isolation=pages, threshold=1.0).best()
     return best.encoding if best else pages[0]

@@ -33,21 +33,24 @@ def spelling(unit: str, kind: str) -> str | None:
 
 def to_si(number: float, unit: str, kind: str) -> float:
     """A number in a unit of this kind, in SI. Rotational speeds come out in rad/s, temperatures in kelvin."""
-    key = _known(unit, kind)
-    return number * sizes_of(kind)[key] + ZEROS.get(key, 0.0)
+    if (key := spelling(unit, kind)) is not None:
+        return number * sizes_of(kind)[key] + ZEROS.get(key, 0.0)
+    other = kind_of(unit)
+    reason = f'"{unit}" is a unit of {other}, not of {kind}' if other else f'"{unit}" is not a known unit of {kind}'
+    names = [spellings.split("|")[0] or "no unit" for spellings in UNITS[kind]]
+    raise InputError(f"{reason}. Use one of: {', '.join(names[:8])}.")
 
 
 def convert(number: float, unit: str, wanted: str) -> float:
     """A number in `unit`, in the unit `wanted`. A unit that is not in the table converts only to itself."""
     if plain_unit(unit) == plain_unit(wanted):
         return number
-    kind = kind_of(wanted)
-    if kind is None and (given := kind_of(unit)) and (known := spelling(wanted, given)):
+    if kind := kind_of(wanted):
+        return from_si(to_si(number, unit, kind), wanted)
+    if (given := kind_of(unit)) and (known := spelling(wanted, given)):
         # As in a table that is headed in capitals.
         return number if known == plain_unit(unit) else convert(number, unit, known)
-    if kind is None:
-        raise InputError(f'"{unit}" cannot be converted to {wanted}. Give the value in {wanted}.')
-    return from_si(to_si(number, unit, kind), wanted)
+    raise InputError(f'"{unit}" cannot be converted to {wanted}. Give the value in {wanted}.')
 
 
 def in_mm(length: float) -> float:
@@ -60,19 +63,9 @@ def two_figures(value: float) -> float:
     return float(f"{value:.2g}")
 
 
-def _known(unit: str, kind: str) -> str:
-    if (key := spelling(unit, kind)) is not None:
-        return key
-    other = kind_of(unit)
-    reason = f'"{unit}" is a unit of {other}, not of {kind}' if other else f'"{unit}" is not a known unit of {kind}'
-    names = [spellings.split("|")[0] or "no unit" for spellings in UNITS[kind]]
-    raise InputError(f"{reason}. Use one of: {', '.join(names[:8])}.")
-
-
 def bounded(name: str, low: Bound, high: Bound, unit: str, step: float, label: str = "", **more: Any) -> Real:
     """A variable whose two bounds have different reasons."""
-    bases: dict[str, Any] = {"low_basis": low[1], "high_basis": high[1]}
-    return Real(name, low[0], high[0], unit, label=label, resolution=step, **bases, **more)
+    return Real(name, low[0], high[0], unit, label=label, resolution=step, low_basis=low[1], high_basis=high[1], **more)
 
 
 def designs_in_si(variables: Iterable[Variable], designs: Columns) -> dict[str, NDArray[Any]]:

@@ -62,8 +62,7 @@ def _describe(model: type[BaseModel], details: ErrorDetails, other_keys: Sequenc
     if cause is not None:
         message = str(cause)
     elif kind == "extra_forbidden":
-        advice = _right_key(str(path[-1]), _models_at(model, path[:-1]), other_keys if len(path) == 1 else ())
-        message = f"This key is not known. {advice}"
+        message = f"This key is not known. {_right_key(str(path[-1]), _models_at(model, path[:-1]), other_keys)}"
     elif kind == "missing":
         message = "This is missing. Add it."
     elif kind in ("model_type", "dict_type"):

@@ -36,10 +36,8 @@ class TableProblem(Surrogate):
     def __init__(self, inputs: TableInputs) -> None:
         try:
             surrogate, self._gaps = _fit_or_load(inputs.table)
-        except KeyedError:
-            raise
         except InputError as error:
-            raise KeyedError("table.file", str(error)) from None
+            raise KeyedError(error.key if isinstance(error, KeyedError) else "table.file", str(error)) from None
         super().__init__(surrogate, surrogate.fitted)
         self.assumptions = surrogate.assumptions
         # A table states no goal, and none is needed to evaluate or sweep it, but a problem must have one.

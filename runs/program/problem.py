@@ -74,8 +74,16 @@ class ProgramProblem(Problem):
     @property
     def warnings(self) -> list[str]:  # type: ignore[override]
         """Worked out when asked for, since the campaign may change the bounds and the resolutions."""
-        coarse = [templates.format_warning(found, variable) for found, variable in self._fields()]
-        return [*filter(None, coarse), *self._stale_warnings()]
+        warnings = [text for found, variable in self._fields() if (text := templates.format_warning(found, variable))]
+        # A later command that is given a copied file, and nothing of the design, looks like a post-processor.
+        for step, words in list(zip(self._table.command, self._commands, strict=True))[1:]:
+            if not (step.named & set(self._templates) or any(word.placeholders for word in words)):
+                warnings += [
+                    f"[program] {step.run[0]} reads {place}, which is copied in. If an earlier command should "
+                    "write that file, delete the old one: a solve that fails quietly would get its result."
+                    for place in sorted(step.named.intersection(self._table.data_files))
+                ]
+        return warnings
 
     def check_setup(self) -> None:
         errors = (templates.format_error(found, v, (self.baseline or {}).get(v.name)) for found, v in self._fields())
@@ -130,16 +138,6 @@ class ProgramProblem(Problem):
 
     def _fields(self) -> list[tuple[Placeholder, Variable]]:
         return [(found, v) for v in self.variables for found in self._placeholders if found.name == v.name]
-
-    def _stale_warnings(self) -> Iterator[str]:
-        """A later command that is given a copied file, and nothing of the design, looks like a post-processor."""
-        for step, words in list(zip(self._table.command, self._commands, strict=True))[1:]:
-            if not (step.named & set(self._templates) or any(word.placeholders for word in words)):
-                for place in sorted(step.named.intersection(self._table.data_files)):
-                    yield (
-                        f"[program] {step.run[0]} reads {place}, which is copied in. If an earlier command should "
-                        "write that file, delete the old one: a solve that fails quietly would get its result."
-                    )
 
     def _names_mpi_launcher(self) -> bool:
         table = self._table

@@ -50,8 +50,7 @@ def read_response(entry: inputs.ResponseEntry, text: str) -> float:
 def _section(text: str, after: str | None, before: str | None) -> str:
     """What lies below the last line that matches `after`, and above the next that matches `before`."""
     if after is not None:
-        ends = [match.end() for match in re.finditer(after, text, re.MULTILINE)]
-        if not ends:
+        if not (ends := [match.end() for match in re.finditer(after, text, re.MULTILINE)]):
             raise DesignFailed(f"nothing matches after = '{after}'")
         text = text[max(ends[-1] - 1, 0) :].partition("\n")[2]
     if before is not None:
@@ -193,12 +192,9 @@ def _by_number(lines: list[str], number: int) -> tuple[int, str | None, int]:
         # In "1 2,5" the comma may be a decimal mark, unless the heading has commas too.
         spaced = [cell for cell in line.split() if "," in cell]
         doubtful = all(map(WITH_COMMA.fullmatch, spaced)) and len(line.split()) >= number
+        heading = "\n".join(lines[max(position - 2, 0) : position])
         for separator in _separators(line):
-            if (
-                separator == ","
-                and doubtful
-                and not re.search(r",\S", "\n".join(lines[max(position - 2, 0) : position]))
-            ):
+            if separator == "," and doubtful and not re.search(r",\S", heading):
                 continue
             cells = _row(line, separator)
             if _mostly_numbers(cells) and len(cells) >= number:

@@ -3,7 +3,7 @@
 Angles are in degrees: the file's own until a cycle is centred, and from firing top dead centre after that.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -154,8 +154,8 @@ def mean_cycle(cycles: Sequence[Trace], span: float, remedies: Remedies) -> Trac
     return Trace(angles, total / len(cycles), np.interp(angles, cycles[0].angles, cycles[0].lines).astype(int))
 
 
-def check_shape(cycle: Trace, span: float) -> list[str]:
-    """Refuse a trace [Pa, absolute] that cannot be a working cycle, and return warnings of a doubtful one."""
+def check_shape(cycle: Trace, span: float) -> Iterator[str]:
+    """Refuse a trace [Pa, absolute] that cannot be a working cycle, and yield warnings of a doubtful one."""
     angles, values = cycle.angles * min(720 / span, 1), cycle.values
     top, peak = int(values.argmax()), values.max()
     far = np.abs(angles) > 130
@@ -169,17 +169,15 @@ def check_shape(cycle: Trace, span: float) -> list[str]:
             "The trace does not rise to a peak near firing TDC and fall again. Check the columns, that the file holds "
             "the whole burn, and any angle that you gave for firing TDC."
         )
-    warnings = []
     if not -3 <= angles[top] <= 35:
-        warnings.append(f"A pressure peak at {cycle.peak_angle:g}° is unusual. Check the angle of firing TDC.")
+        yield f"A pressure peak at {cycle.peak_angle:g}° is unusual. Check the angle of firing TDC."
     if peak < 8e5:
-        warnings.append("The peak pressure is very low for an engine. Check the unit.")
+        yield "The peak pressure is very low for an engine. Check the unit."
     if np.diff(angles)[np.abs(angles[1:] - angles[top]).argsort()[:3]].max() > 10:
-        warnings.append("Pressures near the peak are over 10° apart, so the true peak may be higher.")
+        yield "Pressures near the peak are over 10° apart, so the true peak may be higher."
     elif angles[top + 1] - angles[top - 1] <= 4 and peak > 1.15 * max(values[top - 1], values[top + 1]):
-        warnings.append(f"The peak pressure on line {cycle.lines[top]} is a single spike. Check that it is not noise.")
-    reach = min(-angles[0], angles[-1], 100)
-    if reach >= 40:
+        yield f"The peak pressure on line {cycle.lines[top]} is a single spike. Check that it is not noise."
+    if (reach := min(-angles[0], angles[-1], 100)) >= 40:
         sides = np.linspace(20, reach, 20)
         gain = np.interp(sides, angles, values).sum() / max(np.interp(-sides, angles, values).sum(), 1.0)
         if gain < 0.6:
@@ -188,5 +186,4 @@ def check_shape(cycle: Trace, span: float) -> list[str]:
                 "that the angle rises as the engine turns."
             )
         if gain < 1.1:
-            warnings.append("The pressure trace looks motored, with no combustion, so it understates full-load forces.")
-    return warnings
+            yield "The pressure trace looks motored, with no combustion, so it understates full-load forces."

@@ -65,9 +65,8 @@ def stated_unit(text: str) -> str | None:
 def stated_speed(text: str) -> float | None:
     """The speed [rad/s] in a text such as `4000 rpm`, `p_4000rpm` or `speed [rpm] = 4000`."""
     text = unicodedata.normalize("NFKC", text).lower().replace("−", "-")
-    match = re.search(rf"(?<![0-9]){_FIGURE}[ _\[(]*{_RPM}", text) or re.search(
-        rf"(?:{_RPM}|speed|drehzahl|otáčky|\bn(?= ?=))[\])]?[ _=:]*{_FIGURE}(?![0-9])", text
-    )
+    match = re.search(rf"(?<![0-9]){_FIGURE}[ _\[(]*{_RPM}", text)
+    match = match or re.search(rf"(?:{_RPM}|speed|drehzahl|otáčky|\bn(?= ?=))[\])]?[ _=:]*{_FIGURE}(?![0-9])", text)
     return float(re.sub("[ ,.]", "", match[1])) * RPM if match else None
 
 

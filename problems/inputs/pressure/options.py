@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
+from pydantic import BeforeValidator, Field, StrictBool
 
 from optim import InputError
+from problems.inputs.common import only_if
 from problems.inputs.fields import Angle, quantities, quantity, shown
 from problems.inputs.pressure.labels import stated_unit
 from problems.inputs.tables import Label, TableFormat
@@ -21,21 +22,14 @@ Remedies = Mapping[str, Options]
 """The options that may mend a `Doubt`, by when they are right: `the engine is a two-stroke`."""
 # Only the user knows where top dead centre is. A guess that was pasted in would misread the file.
 _OTHERWISE_GIVEN = {"tdc": ("--tdc ANGLE", 'tdc = "ANGLE deg"'), "span": ("--span 360", "strokes = 2")}
-
-
-def _pressure_unit(unit: str) -> str:
-    if stated_unit(unit) is None:
-        raise InputError(f'"{unit}" is not a unit of pressure. Use one of: bar, Pa, kPa, MPa, psi.')
-    return unit
-
-
+_OF_PRESSURE = only_if(stated_unit, '"{}" is not a unit of pressure. Use one of: bar, Pa, kPa, MPa, psi.')
 Labels = Annotated[tuple[Label, ...], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
 
 
 class ReadingOptions(TableFormat):
     """Each key is also a flag of `crankopt pressure`."""
 
-    unit: Annotated[str, AfterValidator(_pressure_unit)] | None = None
+    unit: Annotated[str, _OF_PRESSURE] | None = None
     """That of the pressures in the file."""
     gauge: Annotated[StrictBool | None, "Whether the file's pressures are above the atmosphere's."] = None
     offset: Annotated[float, quantity("pressure", "any")] | None = None

@@ -10,6 +10,7 @@ import numpy as np
 from optim import InputError
 from problems.inputs import cells, units, validation
 from problems.inputs.data_table import Column, DataTable, says
+from problems.inputs.fields import ATMOSPHERE
 from problems.inputs.pressure import cycles as cutting
 from problems.inputs.pressure import labels
 from problems.inputs.pressure.columns import choices, find_columns, is_radians, read_traces
@@ -24,7 +25,6 @@ from problems.mechanics.wording import RPM, rpm_text, said, said_si
 _TYPICAL_CRANK = SliderCrank(0.28, 1.0)
 # Two sheets hold the same trace if they agree to this share of the peak.
 _SAME_WITHIN = 0.002
-ATMOSPHERE = 101_325.0
 # From a cranking engine's compression to well above any diesel's peak [Pa].
 _POSSIBLE_PEAKS = (2e5, 500e5)
 # The pressure while the valves are open, from idle to high boost [Pa].
