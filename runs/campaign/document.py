@@ -63,18 +63,16 @@ def long_form(table: dict[str, Any], folder: Path) -> dict[str, Any]:
     return table
 
 
-def _files(entry: Any, folder: Path) -> Iterator[Any]:
+def _files(entry: Any, folder: Path) -> list[Any]:
     entry = {"file": entry} if isinstance(entry, str) else entry
     if not (isinstance(entry, dict) and isinstance(name := entry.get("file"), str)):
-        yield entry
-        return
+        return [entry]
     entry, path = {"file": name, "as": _own_place(name)} | entry, locate(name, folder)
     # Not `Path.is_dir`, which refuses some names. The campaign's own folder would take in its results too.
     if not os.path.isdir(path) or folder.resolve().is_relative_to(path.resolve()):  # noqa: PTH112
-        yield entry
-        return
-    for inner in sorted(file.relative_to(path).as_posix() for file in path.rglob("*") if file.is_file()):
-        yield entry | {"file": f"{name}/{inner}", "as": f"{entry['as']}/{inner}"}
+        return [entry]
+    inside = sorted(file.relative_to(path).as_posix() for file in path.rglob("*") if file.is_file())
+    return [entry | {"file": f"{name}/{inner}", "as": f"{entry['as']}/{inner}"} for inner in inside]
 
 
 def _own_place(name: str) -> str:
@@ -125,8 +123,8 @@ def read_document(path: Path) -> dict[str, Any]:
 
 
 @contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put the campaign's file at the head of an error that is written for the user."""
+def naming(path: Path | str) -> Iterator[None]:
+    """Put the campaign's file, or a place in it, at the head of an error that is written for the user."""
     try:
         yield
     except (InputError, SolverError) as error:

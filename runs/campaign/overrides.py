@@ -126,9 +126,8 @@ def around_baseline(question: Question, tables: Mapping[str, Mapping[str, Any]],
         _including(v, float(baseline[v.name])) if widen and isinstance(v, Real) else v for v in question.variables
     ]
     limits = list(question.constraints)
-    parts = {
-        (r.name, sign): names for r in question.responses for sign, names in ((1, r.greatest_of), (-1, r.least_of))
-    }
+    parts = {(response.name, 1): response.greatest_of for response in question.responses}
+    parts |= {(response.name, -1): response.least_of for response in question.responses}
     for at, goal in enumerate(question.constraints if EASED in tables["constraints"] else ()):
         if goal.basis and goal.basis.kind in (RULE_OF_THUMB, SOURCE) and not goal.of_baseline:
             limits[at] = replace(goal, of_baseline=1.0, only_eases=True)

@@ -126,9 +126,8 @@ def same_part(nominal: Problem, variant: Problem, defaults: Iterable[Problem]) -
     baseline = nominal.baseline
     if baseline is not None:
         baseline = rows(carried_over(to_columns(nominal.variables, [baseline]), nominal.variables, variables))[0]
-    return replace(
-        Question.of(nominal), variables=variables, constraints=(*limits.values(), *second), baseline=baseline
-    )
+    constraints = (*limits.values(), *second)
+    return replace(Question.of(nominal), variables=variables, constraints=constraints, baseline=baseline)
 
 
 def read_basis(problem: Problem, numbers: Iterable[str], table: Mapping[str, Any]) -> dict[str, Basis]:

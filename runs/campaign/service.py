@@ -92,9 +92,8 @@ def read_ranges(table: Mapping[str, Any], problem: Problem, numbers: Numbers, wi
         # As shares, which follow an estimate from case to case. A range on one entry replaces that of its list.
         if number.estimate and not any(other.startswith(f"{key}.") for other in given):
             defaults[key] = [f"{100 * (factor - 1):+.3g} %" for factor in number.estimate.spread], number.basis
-    entries = (defaults if with_defaults else {}) | given
     errors, ranges = list[str](), []
-    for key, (entry, basis) in entries.items():
+    for key, (entry, basis) in (defaults | given if with_defaults else given).items():
         with noting(errors, "ranges", key):
             if entry is not False or key not in numbers:
                 _check_key(key, problem, numbers)
@@ -126,12 +125,12 @@ def _check_key(key: str, problem: Problem, numbers: Numbers) -> None:
 
 def _range(key: str, entry: Any, number: InputNumber) -> Range:
     if isinstance(entry, str) and entry.strip().startswith(_PLUS_MINUS):
-        size, about = _deviation(entry, number)
-        made = Range(key, -size, size, about)
+        size, is_share = plus_minus(entry, "" if entry.strip().endswith("%") else number.unit)
+        made = Range(key, -size, size, "share" if is_share else "amount")
     elif not isinstance(entry, list) or len(entry) != 2:
         raise InputError(f"{shown(entry)} is not a range. {_FORMS}")
     elif number.unit != "%" and all(_SIGNED_SHARE.fullmatch(str(end)) for end in entry) and "+" in str(entry):
-        made = Range(key, _deviation(entry[0], number)[0], _deviation(entry[1], number)[0], "share")
+        made = Range(key, plus_minus(entry[0], "")[0], plus_minus(entry[1], "")[0], "share")
     else:
         made = Range(key, parse_in(entry[0], number.unit), parse_in(entry[1], number.unit))
     if made.low >= made.high:
@@ -144,12 +143,6 @@ def _range(key: str, entry: Any, number: InputNumber) -> Range:
     if made.about == "share" and is_temperature(number.unit):
         raise InputError('A share of a temperature has no meaning. Write it as in "±10 K", or ["20 °C", "90 °C"].')
     return made
-
-
-def _deviation(text: str, number: InputNumber) -> tuple[float, str]:
-    """A share, or a difference in the input's unit, from which a temperature scale's zero drops out."""
-    amount, is_share = plus_minus(text, "" if text.strip().endswith("%") else number.unit)
-    return amount, "share" if is_share else "amount"
 
 
 @dataclass(frozen=True)

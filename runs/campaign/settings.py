@@ -42,8 +42,7 @@ class WarmStart(design_rows.DesignFile):
     @classmethod
     def _front_of_run(cls, table: Any, info: pydantic.ValidationInfo) -> Any:
         """A run folder stands for its `front.csv`. The campaign's own data is changed, so that this file is copied."""
-        name = table.get("file") if isinstance(table, dict) else None
-        if isinstance(name, str):
+        if isinstance(table, dict) and isinstance(name := table.get("file"), str):
             front = locate(f"{name}/front.csv", (info.context or {}).get("folder", Path()))
             with suppress(OSError):
                 if front.is_file():
@@ -55,15 +54,13 @@ class WarmStart(design_rows.DesignFile):
 
 def read_designs(problem: Problem, source: WarmStart, budget: int) -> list[Design]:
     """The designs to solve first. The table needs a column for each free variable."""
-    try:
+    with document.naming("[search] warm_start"):
         table = source.table()
         # A variable that has a default needs no column.
         wanted = [v for v in free(problem.variables) if v.default is None or table.matching(v.name)]
         columns = [table.column(variable.name) for variable in wanted]
         rows = design_rows.choose_rows(table, source, columns, solved=False)
         values = [column_values(table, v, rows.of(c), rows.lines) for v, c in zip(wanted, columns, strict=True)]
-    except InputError as error:
-        raise InputError(f"[search] warm_start: {error}") from None
     given = [dict(zip((variable.name for variable in wanted), row, strict=True)) for row in zip(*values, strict=True)]
     designs, changed = starting_designs(problem, given, budget)
     said = [f"Warm start from {table.path.name}: {len(designs):,} of its {len(table.lines):,} rows are solved."]

@@ -13,13 +13,6 @@ from runs.cli.terminal import Terminal
 from runs.output import files, messages
 
 BAD_INPUT, OTHER_ERROR = 2, 1
-# Each function NAME_command is a subcommand. They stand in the order that they are usually needed.
-COMMANDS = {
-    name.removesuffix("_command"): function
-    for module in (starting, running, studying)
-    for name, function in vars(module).items()
-    if name.endswith("_command")
-}
 
 app = typer.Typer(
     help="Engine design optimisation: state a design question in one file, get its Pareto front.",
@@ -29,8 +22,11 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
-for name, command in COMMANDS.items():
-    app.command(name, short_help=(command.__doc__ or "").splitlines()[0])(command)
+# Each function NAME_command is a subcommand. They stand in the order that they are usually needed.
+for module in (starting, running, studying):
+    for name, function in vars(module).items():
+        if name.endswith("_command"):
+            app.command(name.removesuffix("_command"), short_help=(function.__doc__ or "").splitlines()[0])(function)
 
 
 def main(arguments: list[str] | None = None) -> None:

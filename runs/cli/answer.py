@@ -40,7 +40,8 @@ def show_answer(run: Run, result: Result, notices: Sequence[str] = ()) -> None:
     lost = [row for table in rivals.other_parts(run, result, advice) for row in table.rows]
     result, advice = presentation.presented(result, advice)
     problem, part, brief = result.problem, advice.recommended, terminal().brief
-    passages = list(_part(run, result, advice, part)) if part else list(_none(result, advice))
+    without_part = _other_picks if len(result.front) else _nearest
+    passages = list(_part(run, result, advice, part) if part else without_part(result, advice))
     rank = ALWAYS if len(lost) < 10 and len(space.free(problem.variables)) == 1 else FIRST
     passages += [Passage(rank, f"{name}: {reason}") for name, reason in lost]
     passages += [Passage(ALWAYS, text, "yellow", is_warning=True) for text in notices] + held_back()
@@ -95,12 +96,9 @@ def _other_picks(result: Result, advice: Advice) -> Iterator[Passage]:
             yield Passage(rank, f"{heading}: {pick.name}, {values}{state}")
 
 
-def _none(result: Result, advice: Advice) -> Iterator[Passage]:
-    """With no part to recommend: the nearest design, and what would help."""
+def _nearest(result: Result, advice: Advice) -> Iterator[Passage]:
+    """With no feasible design: the nearest design, and what would help."""
     problem = result.problem
-    if len(result.front):
-        yield from _other_picks(result, advice)
-        return
     yield Passage(ALWAYS, f"\n{words.why_none(result)}", "bold")
     if (nearest := advice.pick("Nearest")) is not None:
         broken = result.broken(nearest.design)[:_MOST_LIMITS]

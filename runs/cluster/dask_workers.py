@@ -92,10 +92,8 @@ class _DaskWorkers:
         try:
             yield from side_by_side(partial(self.client.get_executor(pure=False).submit, *work), tasks, width)
         except KilledWorker:
-            raise SolverError(
-                "Dask's workers kept dying on one task. Their logs say why: a crash in the solver, too little memory "
-                "or the end of their walltime. Run again to resume."
-            ) from None
+            why = "Their logs say why: a crash in the solver, too little memory or the end of their walltime."
+            raise SolverError(f"Dask's workers kept dying on one task. {why} Run again to resume.") from None
         except ImportError as error:
             raise InputError(f"Dask's scheduler or a worker cannot load the work: {error}. Install it there.") from None
         except Exception as error:

@@ -20,11 +20,8 @@ def sensitivity_table(found: Sensitivity) -> Table:
         for rank, (variable, row) in enumerate(ranked.iterrows()):
             cells = [f"{row[k]:z.3f} ({row[f'{k}_low']:z.2f} to {row[f'{k}_high']:z.2f})" for k in _KINDS]
             rows.append(["" if rank else response, variable, *cells])
-    notes = [
-        f"Shares of each response's variance, with {CONFIDENCE:.0%} intervals, from {found.evaluations:,} designs. "
-        "First order is a variable's own effect; total adds its interactions.",
-        *found.notes,
-    ]
+    shares = f"Shares of each response's variance, with {CONFIDENCE:.0%} intervals, from {found.evaluations:,} designs."
+    notes = [shares, "First order is a variable's own effect; total adds its interactions.", *found.notes]
     if any((found.indices[f"{kind}_high"] - found.indices[f"{kind}_low"]).max() > _WIDE for kind in _KINDS):
         notes.append("Some intervals are wide: use four times as many samples to halve them.")
     return Table("Sobol indices", ["Response", "Variable", *_KINDS.values()], rows, " ".join(notes))

@@ -5,6 +5,7 @@ import json
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -114,8 +115,6 @@ def same(one: Any, other: Any) -> bool:
     if isinstance(one, float) and isinstance(other, float):
         return math.isclose(one, other, rel_tol=1e-12)
     if isinstance(one, str) and isinstance(other, str) and one != other:
-        try:
+        with suppress(InputError):
             return fields.split_quantity(one) == fields.split_quantity(other)
-        except InputError:
-            return False
     return bool(one == other)

@@ -144,8 +144,8 @@ class Run:
     def command(self) -> str:
         """The shell command that repeats the run, from inside its folder. It has a step for each budget given."""
         parts = {f"repeat-{number}": part for number, part in enumerate(self.manifest.get("merged_from", []), 1)}
-        steps = [step for out, part in parts.items() for step in _steps(part, out, with_settings=True)]
-        own = _steps(self.manifest, "repeat", with_settings=False)
+        steps = [step for out, part in parts.items() for step in _steps(part, out, "seed", "sampler", "islands")]
+        own = _steps(self.manifest, "repeat")
         own[0] += ["--from", self.manifest["parent"]["folder"]] if "parent" in self.manifest else []
         if parts:
             own[0] = ["merge", *parts, "--out", "repeat"]
@@ -320,9 +320,8 @@ def open_campaign(name: str | Path, *, accept: bool = False, is_task: bool = Fal
     return campaign
 
 
-def _steps(search: Manifest, out: str, with_settings: bool) -> list[list[str]]:
-    keys = ("seed", "sampler", "islands") if with_settings else ()
-    flags = [word for key in keys for word in (f"--{key}", str(search[key]))]
+def _steps(search: Manifest, out: str, *settings: str) -> list[list[str]]:
+    flags = [word for key in settings for word in (f"--{key}", str(search[key]))]
     budgets = dict.fromkeys(round["budget"] for round in search["rounds"])
     return [["run", CAMPAIGN, "--out", out, "--budget", str(budget), *flags] for budget in budgets]
 

@@ -113,9 +113,8 @@ def _check_vacant(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give a folder for the run.")
     taken = [name for name in FILES if (folder / name).exists()]
-    taken += [SOLVES] if (folder / SOLVES).is_file() or any((folder / SOLVES).glob("[0-9]*")) else []
-    if (folder / DESIGNS).is_file() or any((folder / DESIGNS).glob("[!.]*")):
-        taken.append(DESIGNS)
+    for name, contents in ((SOLVES, "[0-9]*"), (DESIGNS, "[!.]*")):
+        taken += [name] if (folder / name).is_file() or any((folder / name).glob(contents)) else []
     # Looked for last, since another process may be creating the run, and writes this first.
     if taken and not (folder / MANIFEST).exists():
         fault = f"is not a run folder (it has no {MANIFEST}), and a run there would overwrite {', '.join(taken)}"

@@ -98,7 +98,7 @@ def limits_table(result: Result) -> Table | None:
         cells = amount(problem, goal.name, designs[goal.name].iloc[each.argmax()]), f"{(each >= 0).sum():,}"
         if len(front):
             least = "ample" if each.min() > 1 else percent(round(each.min(), 3))
-            cells = least, formatting.capital(_where(result, each <= NEAR)) or "No"
+            cells = least, formatting.capital(_where(result, each <= NEAR)) if (each <= NEAR).any() else "No"
         basis = str(goal.basis or Basis.user())
         rows.append([label(problem, goal.name), formatting.threshold(problem, goal), *cells, basis])
     found = ["Least margin", "At the limit"] if len(front) else ["Best reached", "Designs that meet it"]
@@ -149,10 +149,8 @@ def _movement(result: Result, variable: Variable) -> str:
 
 
 def _where(result: Result, holds: NDArray[np.bool_]) -> str:
-    """The part of the front where something is true, told by the first objective."""
+    """The part of the front where something is true, which must be somewhere, told by the first objective."""
     problem, name = result.problem, result.problem.objectives[0].name
-    if not holds.any():
-        return ""
     if len(holds) == 1:
         return "yes"
     if holds.mean() >= _ALL:

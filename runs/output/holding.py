@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 
-from optim import Basis, Problem, Result, Table, Value
+from optim import Problem, Result, Table, Value
 from optim.basis import RULE_OF_THUMB
 from problems.mechanics.wording import column_table, said, said_difference, unit_shown, value_shown
 from runs.output import advice as codes
@@ -134,10 +134,8 @@ def _price_table(problem: Problem, advice: Advice) -> Table | None:
     """Each limit and bound that the recommended design is at."""
     if not advice.prices:
         return None
-    rows: list[list[Value]] = [
-        [capital(_limit(problem, price)), _basis(price.basis), *_price_cells(problem, advice, price)]
-        for price in sorted(advice.prices, key=lambda price: -price.size(advice.optimum))
-    ]
+    prices = sorted(advice.prices, key=lambda price: -price.size(advice.optimum))
+    rows = [[capital(_limit(problem, p)), str(p.basis), *_price_cells(problem, advice, p)] for p in prices]
     first, *others = (noun(problem, goal.name) for goal in problem.objectives)
     note = f"The change in {first} with that limit moved" + (f", and {listing(others)} no worse" if others else "")
     note += ". Each is from a local search"
@@ -152,7 +150,7 @@ def input_table(result: Result, advice: Advice) -> Table | None:
     helps, rows = result.front.empty, []
     for item in advice.inputs:
         effects = ". ".join(_effect(result.problem, effect, helps) for effect in item.effects)
-        rows.append([item.name, _value(item), _basis(item.basis), effects])
+        rows.append([item.name, _value(item), str(item.basis or "A default"), effects])
     title = "Inputs that would help" if helps else "Assumed inputs that shape the recommended design"
     note = "Each input is moved alone, and the sizes stay." + " Change one only if your engine allows it." * helps
     return Table(title, ["Input", "Now", "Comes from", "Effect"], rows, note) if rows else None
@@ -179,10 +177,6 @@ def rule_of_thumb_warnings(problem: Problem, advice: Advice) -> list[str]:
 def _limit(problem: Problem, price: Price) -> str:
     sign = "≥" if price.side == "lower" else "≤"
     return f"{noun(problem, price.name)} {sign} {amount(problem, price.name, price.value)}{' (bound)' * price.is_bound}"
-
-
-def _basis(basis: Basis | None) -> str:
-    return "A default" if basis is None else str(basis)
 
 
 def _price_cells(problem: Problem, advice: Advice, price: Price) -> list[str]:

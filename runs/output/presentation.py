@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from optim import Choice, Constraint, Integer, Result, Table, Value, Variable, problem
 from problems.mechanics.wording import in_inches, printed_unit, rounded, unit_shown, value_shown
-from runs.output.advice import Advice, Pick
+from runs.output.advice import Advice
 from runs.output.formatting import NOT_OPTIMISED
 
 if TYPE_CHECKING:
@@ -57,10 +57,6 @@ def presented(result: Result, advice: Advice) -> tuple[Result, Advice]:
             return replace(variable, options=[shown(name, option) for option in variable.options])
         return replace(variable, low=shown(name, variable.low), high=shown(name, variable.high))
 
-    def pick_shown(pick: Pick) -> Pick:
-        spread = {name: (step_shown(name, fall), step_shown(name, rise)) for name, (fall, rise) in pick.spread.items()}
-        return replace(pick, values=all_shown(pick.values), finer=all_shown(pick.finer), spread=spread)
-
     def limits_shown(limits: Sequence[Constraint]) -> tuple[Constraint, ...]:
         return tuple(replace(goal, limit=shown(goal.name, goal.limit)) for goal in limits)
 
@@ -72,8 +68,10 @@ def presented(result: Result, advice: Advice) -> tuple[Result, Advice]:
         rule=was.rule and replace(was.rule, limits=limits_shown(was.rule.limits)),
     )
     first = was.objectives[0].name
-    picks = list(map(pick_shown, advice.picks))
-    prices = []
+    picks, prices = [], []
+    for pick in advice.picks:
+        spread = {name: (step_shown(name, fall), step_shown(name, rise)) for name, (fall, rise) in pick.spread.items()}
+        picks.append(replace(pick, values=all_shown(pick.values), finer=all_shown(pick.finer), spread=spread))
     for price in advice.prices:
         value, *moved = (shown(price.name, each) for each in (price.value, *price.moved))
         prices.append(replace(price, value=value, moved=moved, reached=[shown(first, each) for each in price.reached]))

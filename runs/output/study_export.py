@@ -13,7 +13,6 @@ import optuna
 import pandas as pd
 from optuna.storages import BaseStorage, JournalStorage, RDBStorage
 from optuna.storages.journal import JournalFileBackend, JournalFileOpenLock
-from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 from sqlalchemy import make_url
 from sqlalchemy.exc import ArgumentError, SQLAlchemyError
@@ -75,7 +74,7 @@ def without_password(url: str) -> str:
 def _write_study(result: Result, name: str, storage: BaseStorage) -> None:
     problem = result.problem
     optuna.logging.set_verbosity(optuna.logging.WARNING)
-    directions = [StudyDirection.MINIMIZE if goal.sign > 0 else StudyDirection.MAXIMIZE for goal in problem.objectives]
+    directions: list[Any] = ["minimize" if goal.sign > 0 else "maximize" for goal in problem.objectives]
     try:
         study = optuna.create_study(storage=storage, study_name=name, directions=directions)
     except optuna.exceptions.DuplicatedStudyError:

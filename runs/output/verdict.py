@@ -126,11 +126,8 @@ def doubts(result: Result, advice: Advice) -> Iterator[str]:
         yield f"It meets that rule only as drawn. At the worst corner of its tolerances, {missed}."
     for pick in advice.picks[1:]:
         if pick.heading not in (BASELINE, LEAST_CHANGE) and pick.status != codes.FAILED and _beats(problem, pick, part):
-            why = missed_rule(result, pick) or (
-                "it is not checked"
-                if pick.reason and not pick.finer
-                else "it is not rounded" + ", and has no room for tolerances" * bool(part.spread)
-            )
+            unmade = "it is not rounded" + ", and has no room for tolerances" * bool(part.spread)
+            why = missed_rule(result, pick) or ("it is not checked" if pick.reason and not pick.finer else unmade)
             but = f", but {why}" * (advice.chosen_by != codes.BY_USER)
             yield f"{capital(pick.name)} does better in every objective{but}."
             break
@@ -143,14 +140,12 @@ def verdict(result: Result, advice: Advice) -> str:
         return "No design meets every limit."
     if part is None:
         broken = [*advice.rejected_on, *(name for pick in advice.picks for name in pick.broken)]
-        if advice.too_loose and not advice.rejected_on:
-            return (
-                f"No design is recommended. Within its drawing's tolerances, every part that was tried breaks the "
-                f"limit on {nouns(result.problem, advice.too_loose)}. Give a closer tolerance under [variables]."
-            )
-        names = nouns(result.problem, broken)
+        why = "The finer model rejects every part that it solved,"
         fix = "Relax that limit, or widen the bounds." if advice.decided else "Run `crankopt verify` to try others."
-        return f"No design is recommended. The finer model rejects every part that it solved, on {names}. {fix}"
+        if advice.too_loose and not advice.rejected_on:
+            why = "Within its drawing's tolerances, every part that was tried breaks the limit"
+            broken, fix = advice.too_loose, "Give a closer tolerance under [variables]."
+        return f"No design is recommended. {why} on {nouns(result.problem, broken)}. {fix}"
     but = ", but not the problem's own rule" * bool(missed_rule(result, part))
     check = "There is no finer model to check it" if part.status == codes.NO_FINER_MODEL else f"It is {state(part)}"
     meets = "is predicted to meet" if result.problem.predicted else "meets"
@@ -161,15 +156,13 @@ def missed_rule(result: Result, pick: Pick, at_corner: bool = False) -> str:
     """How a part misses the rule's limits, in either model; empty if it meets them."""
     problem, rule = result.problem, picks.usable_rule(result.problem, result.designs)
     pick = pick if at_corner else replace(pick, spread={})
-    return listing(
-        {
-            goal.name: f"its {noun(problem, goal.name)} is {amount(problem, goal.name, value)}, "
-            f"where the rule asks for {formatting.threshold(problem, goal)}"
-            for goal in (rule.limits if rule else ())
-            for value in (pick.at_corner(goal), pick.at_corner(goal, finer=True))
-            if value is not None and goal.sign * (value - goal.limit) > 0
-        }.values()
-    )
+    missed = {}
+    for goal in rule.limits if rule else ():
+        for value in (pick.at_corner(goal), pick.at_corner(goal, finer=True)):
+            if value is not None and goal.sign * (value - goal.limit) > 0:
+                has = f"its {noun(problem, goal.name)} is {amount(problem, goal.name, value)}"
+                missed[goal.name] = f"{has}, where the rule asks for {formatting.threshold(problem, goal)}"
+    return listing(missed.values())
 
 
 def _beats(problem: Problem, pick: Pick, other: Pick) -> bool:
@@ -182,11 +175,8 @@ def _beats(problem: Problem, pick: Pick, other: Pick) -> bool:
 
 def question(problem: Problem) -> str:
     """The design question in a sentence."""
-    aims = [
-        f"{verb} {listing(names)}"
-        for verb, sign in (("minimise", 1), ("maximise", -1))
-        if (names := [noun(problem, goal.name) for goal in problem.objectives if goal.sign == sign])
-    ]
+    least, most = ([noun(problem, goal.name) for goal in problem.objectives if goal.sign == sign] for sign in (1, -1))
+    aims = [f"{verb} {listing(names)}" for verb, names in (("minimise", least), ("maximise", most)) if names]
     variables = [noun(problem, variable.name) for variable in free(problem.variables)]
     choices = listing(variables) if 0 < len(variables) <= 4 else counted(len(variables), "variable")
     limits = f", within {counted(len(problem.constraints), 'limit')}" if problem.constraints else ""

@@ -33,12 +33,10 @@ def fronts_plot(name: str, problem: Problem, names: Sequence[str], sets: Mapping
     """Labelled sets of designs, in each pair of these quantities."""
     sets = {label: _plainly(thinned(problem, designs, _MOST_POINTS)) for label, designs in sets.items()}
     axes = {key: Axis(heading(problem, key), log=is_log(pd.concat(sets.values())[key])) for key in names}
-    charts = [
-        Chart(
-            [Dots(some[x], some[y], label, tone) for tone, (label, some) in enumerate(sets.items())], axes[x], axes[y]
-        )
-        for x, y in combinations(names[:_MOST_OBJECTIVES], 2)
-    ]
+    charts = []
+    for x, y in combinations(names[:_MOST_OBJECTIVES], 2):
+        dots = [Dots(some[x], some[y], label, tone) for tone, (label, some) in enumerate(sets.items())]
+        charts.append(Chart(dots, axes[x], axes[y]))
     caption = "A front holds the feasible designs that no other beats in every objective. A large one is sampled."
     caption += f" The first {_MOST_OBJECTIVES} objectives are drawn." * (len(names) > _MOST_OBJECTIVES)
     return plot(name, caption, charts, (7.5, 4.2) if len(charts) == 1 else (3.6, 3.2))

@@ -145,8 +145,6 @@ def as_declared_today(run: Run, result: Result, model: Model) -> Result:
     if model.current is not None:
         problem = declaration.declared_problem(declaration.declare(model.current.problem))
         return Result(problem, result.designs.assign(**resuming.added_variables(run, problem)))
-    limits, variables = (
-        tuple(replace(item, basis=item.basis or Basis(basis.UNRECORDED)) for item in items)
-        for items in (run.problem.constraints, run.problem.variables)
-    )
+    limits = tuple(replace(goal, basis=goal.basis or Basis(basis.UNRECORDED)) for goal in run.problem.constraints)
+    variables = tuple(replace(v, basis=v.basis or Basis(basis.UNRECORDED)) for v in run.problem.variables)
     return Result(restated(run.problem, constraints=limits, variables=variables), result.designs)

@@ -17,7 +17,7 @@ DIALECTS = Path(__file__).parents[1] / "data" / "pressure-dialects"
 
 
 def test_help_and_list_import_no_numerical_library():
-    script = "import sys, runs.cli; runs.cli.COMMANDS['list'](); print(*{name.split('.')[0] for name in sys.modules})"
+    script = "import sys, runs.cli; runs.cli.starting.list_command(); print(*{n.split('.')[0] for n in sys.modules})"
     imported = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert not {"numpy", "scipy", "pandas", "optuna", "matplotlib", "pydantic"} & set(imported)
 

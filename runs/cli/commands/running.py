@@ -77,10 +77,8 @@ def submit_command(
     from runs.folder.run import is_in_run, open_campaign, open_run
     from runs.folder.start import Request
 
-    path, flags = (
-        find_campaign(campaign),
-        {"budget": budget, "seed": seed, "sampler": sampler, "islands": islands},
-    )
+    path = find_campaign(campaign)
+    flags = {"budget": budget, "seed": seed, "sampler": sampler, "islands": islands}
     if dry_run and is_in_run(path) and (run := open_run(path.parent)).code(edited=accept_changes).marks:
         scripts = scripts_without_code(run, out, **flags)
     else:
