@@ -80,15 +80,11 @@ class Surrogate(Problem):
     def tables(self, design: Design) -> Iterable[Table]:
         designs = space.to_columns(self.variables, [design])
         values, uncertainty = self.evaluate(designs), self.uncertainty(designs)
-        rows: list[list[Value]] = [
-            [
-                with_unit(self, name, label(self, name)),
-                values[name].item(),
-                uncertainty[name].item() if name in uncertainty else "–",
-                0.0 if error.exact else error.mean,
-            ]
-            for name, error in self.errors().items()
-        ]
+        rows: list[list[Value]] = []
+        for name, error in self.errors().items():
+            heading = with_unit(self, name, label(self, name))
+            deviation = uncertainty[name].item() if name in uncertainty else "–"
+            rows.append([heading, values[name].item(), deviation, 0.0 if error.exact else error.mean])
         headings = ["Response", "Predicted", "Standard deviation here", "Mean cross-validated error"]
         return [Table("How sure the prediction is", headings, rows, " ".join(self.extrapolations(designs)))]
 

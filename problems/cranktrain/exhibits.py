@@ -12,7 +12,7 @@ from optim import Plot, Table, Value, drawings, plotting
 from optim.plots import Chart, Dots, Line, Mark, block
 from problems.balance.exhibits import BalanceDesign
 from problems.balance.solver.mechanism import Mechanism
-from problems.cranktrain import defaults, drawing, exhibits, notes
+from problems.cranktrain import defaults, drawing, notes
 from problems.cranktrain.solver.outline import largest
 from problems.cranktrain.solver.solve import Assembly
 from problems.damper.exhibits import OneDesign
@@ -58,8 +58,8 @@ class OneCranktrain:
         return BalanceDesign(mechanism, self.assembly.crank_ratio.item(), 0.0)
 
     @property
-    def main_names(self) -> list[str]:
-        return [f"Main {number + 1}" for number in range(len(self.assembly.part.balance.bearings))]
+    def bearing_names(self) -> list[str]:
+        return ["Big end", *(f"Main {number + 1}" for number in range(len(self.assembly.part.balance.bearings)))]
 
 
 def mass_table(one: OneCranktrain, baseline: OneCranktrain | None) -> Table:
@@ -94,14 +94,12 @@ def throw_table(one: OneCranktrain) -> Table:
 
 
 def film_table(one: OneCranktrain) -> Table:
-    speeds, rows = one.assembly.part.speeds, []
-    for names, film in zip((["Big end"], one.main_names), one.assembly.films(), strict=True):
-        for place, name in enumerate(names):
-            films, pressures = film.least_film[:, place, 0], (film.specific_load, film.peak_pressure)
-            peaks = [pressure[:, place].max() for pressure in pressures]
-            rows.append([name, films.min(), speeds[films.argmin()], *peaks, film.friction[0, place, 0]])
-    for row, tilt in zip(rows, ["", *one.assembly.bending.tilts], strict=True):
-        row.append(tilt)
+    speeds, (big_end, mains), rows = one.assembly.part.speeds, one.assembly.films(), []
+    bearings = [(big_end, 0, ""), *((mains, place, tilt) for place, tilt in enumerate(one.assembly.bending.tilts))]
+    for name, (film, place, tilt) in zip(one.bearing_names, bearings, strict=True):
+        films, pressures = film.least_film[:, place, 0], (film.specific_load, film.peak_pressure)
+        peaks = [pressure[:, place].max() for pressure in pressures]
+        rows.append([name, films.min(), speeds[films.argmin()], *peaks, film.friction[0, place, 0], tilt])
     headings = ["Bearing", "Least film [µm]", "At [rpm]", "Specific load [MPa]", "Film pressure [MPa]", "Friction [W]"]
     note = f"Mains count from the free end. Friction is that of one bearing at {wording.rpm_text(speeds[0])}."
     return wording.si_table("Oil films", [*headings, "Tilt [mrad]"], rows, note)
@@ -118,19 +116,19 @@ def picture(crank: CrankShape, tone: str | int = "own") -> Chart:
     return Chart(marks, "Along the crank [mm]", "From the axis [mm]", caption=caption, equal=True)
 
 
-def sketch(designs: Mapping[str, exhibits.OneCranktrain]) -> Plot:
+def sketch(designs: Mapping[str, OneCranktrain]) -> Plot:
     charts = [replace(picture(one.assembly.crank, n), title=name) for n, (name, one) in enumerate(designs.items())]
     return plotting.plot("crank-sketch", charts[0].caption, charts, (8, 3.6), across=1, shared=True)
 
 
-def orbits(designs: Mapping[str, exhibits.OneCranktrain]) -> Plot:
+def orbits(designs: Mapping[str, OneCranktrain]) -> Plot:
     """The first design is the subject."""
     films = {label: one.assembly.films(orbits=True) for label, one in designs.items()}
     paths = {label: np.dstack([np.asarray(film.orbit)[..., 0] for film in both]) for label, both in films.items()}
     label, subject = next(iter(designs.items()))
     least, charts = np.hstack([film.least_film[..., 0] for film in films[label]]), []
     rim = np.linspace(0, 2 * np.pi, 181)
-    for place, (name, speed) in enumerate(zip(["Big end", *subject.main_names], least.argmin(axis=0), strict=True)):
+    for place, (name, speed) in enumerate(zip(subject.bearing_names, least.argmin(axis=0), strict=True)):
         marks: list[Mark] = [Line(np.cos(rim), np.sin(rim), tone="ink"), Dots(0, 0, tone="ink")]
         for tone, (label, every) in enumerate(paths.items()):
             path = np.append(every[:, speed, place], every[0, speed, place])

@@ -176,11 +176,6 @@ class CranktrainInputs(ConrodInputs):
             offset = self.crank.pin_length / 2
         return self.layout.model_copy(update={"rod_offset": offset})
 
-    @property
-    def highest_order(self) -> float:
-        """By default, as IACS UR M53 asks."""
-        return self.crank.highest_order or (12 if self.engine.strokes == 4 else 15)
-
     def crank_in_si(self, layout: Layout) -> CrankPart:
         crank, engine, journal = self.crank, self.engine, self.main_bearings.diameter
         return filled(

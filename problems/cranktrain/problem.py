@@ -38,6 +38,7 @@ from problems.mechanics import estimates
 from problems.mechanics.crank_shape import CrankPart, CrankShape
 from problems.mechanics.crank_throw import connected_inertia
 from problems.mechanics.engine import PistonEngine
+from problems.mechanics.layout import Layout
 from problems.mechanics.load_exhibits import crank_load_figures, crank_load_tables
 from problems.mechanics.solid import in_kernel, require_ngsolve
 
@@ -72,7 +73,7 @@ class Cranktrain(EngineProblem):
         self.title = "; ".join(filter(None, ("the throws as solids" * self.solid, rod.title, self.damper.title)))
         self.headline = ("crank_fatigue_factor", "least_oil_film", "crank_mass", *["rod_mass"] * bool(self.rod))
         assert isinstance(self.damper.engine, PistonEngine)
-        self.engine, self.part = self.damper.engine, _cranktrain_in_si(inputs, fitted, crank, self.damper)
+        self.engine, self.part = self.damper.engine, _cranktrain_in_si(inputs, fitted.layout, crank, self.damper)
 
         self._sizes = (*defaults.crank_variables(inputs, crank), *self.damper.variables)
         of_rod = (replace(v, label=defaults.of_rod(v.label or v.name)) for v in rod.variables)
@@ -256,7 +257,7 @@ def _damper_question(inputs: CranktrainInputs, fitted: FittedLayout, fine: bool)
         cylinders_at=tuple(number + 2 for number in fitted.layout.throws),
         cylinder_damping=inputs.crank.cylinder_damping,
         stress_diameter=inputs.big_end.pin_diameter,
-        highest_order=inputs.highest_order,
+        highest_order=inputs.crank.highest_order or (12 if engine.strokes == 4 else 15),  # as IACS UR M53 asks
     )
     changes: dict[str, Any] = {"firing_intervals": tuple(intervals), "reciprocating_mass": reciprocating}
     with_rod = WeighedEngine.model_construct(engine.model_fields_set, **dict(engine) | changes)
@@ -266,10 +267,8 @@ def _damper_question(inputs: CranktrainInputs, fitted: FittedLayout, fine: bool)
     return Damper(given, fine)
 
 
-def _cranktrain_in_si(
-    inputs: CranktrainInputs, fitted: FittedLayout, crank: CrankPart, damper: Damper
-) -> CranktrainPart:
-    layout, rated, (low, high) = fitted.layout, inputs.engine.rated, inputs.engine.speeds
+def _cranktrain_in_si(inputs: CranktrainInputs, layout: Layout, crank: CrankPart, damper: Damper) -> CranktrainPart:
+    rated, (low, high) = inputs.engine.rated, inputs.engine.speeds
     balance = BalanceSystem(layout, inputs.layout.bearing_positions(layout), high, crank.radius, inputs.layout.lean)
     big, main, piston = inputs.big_end.in_si(), inputs.main_bearings.in_si(), inputs.loads.piston_mass
     assert piston

@@ -14,8 +14,6 @@ from problems.damper.solver.excitation import Drive
 from problems.damper.solver.response import NO_DAMPER, condense, respond
 from problems.inputs.units import two_figures
 
-_MM = 1e-3
-
 
 @dataclass(frozen=True)
 class EngineScale:
@@ -73,16 +71,12 @@ def _most_stressed(engine: Drive, part: solve.DampedCrankshaft, frequencies: Arr
 
 def own_sizes(given: construction.Construction, scale: EngineScale) -> dict[str, float]:
     """The walls and radii of `[damper]` [m], with our own sizes for those that are not given."""
-
-    def wall(thinnest: float, share: float) -> float:
-        return two_figures(max(thinnest * _MM, share * scale.diameter))
-
     usual = {
         "gyration_radius": two_figures(0.4 * scale.diameter),
         "hub_bore": float(scale.pin_diameter),
-        "hub_web": wall(3, 0.01),
-        "hub_rim": wall(3, 0.0075),
-        "housing_wall": wall(1.5, 0.012),
+        "hub_web": two_figures(max(3e-3, 0.01 * scale.diameter)),
+        "hub_rim": two_figures(max(3e-3, 0.0075 * scale.diameter)),
+        "housing_wall": two_figures(max(1.5e-3, 0.012 * scale.diameter)),
     }
     return {key: getattr(given, key) or size for key, size in usual.items()}
 

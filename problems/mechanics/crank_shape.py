@@ -99,10 +99,6 @@ class CrankShape:
         return self.solid or fitted_figures(replace(self.wanted, throw=self.throw), self.part.material)
 
     @property
-    def _density(self) -> float:
-        return self.part.material.density
-
-    @property
     def crown(self) -> Array:
         """How far a web reaches beyond the pin's centre."""
         return (0.5 + _SHOULDER) * self.throw.pin_diameter + self.sizes["pin_fillet"]
@@ -112,13 +108,14 @@ class CrankShape:
         """Three rows: the mass, its moment about the crank's axis towards the pin, and its inertia about that axis."""
         throw = self.throw
         face = _disc(throw.pin_diameter) - _disc(throw.pin_bore)
-        return self._density * throw.pin_length * _moved(face, throw.radius)
+        return self.part.material.density * throw.pin_length * _moved(face, throw.radius)
 
     @cached_property
     def journal(self) -> Array:
         """As `pin`."""
         throw = self.throw
-        return self._density * throw.journal_length * (_disc(throw.journal_diameter) - _disc(throw.journal_bore))
+        face = _disc(throw.journal_diameter) - _disc(throw.journal_bore)
+        return self.part.material.density * throw.journal_length * face
 
     @cached_property
     def web(self) -> Array:
@@ -128,7 +125,7 @@ class CrankShape:
         middle = area * np.array([1 + 0 * half, throw.radius / 2 + 0 * half, (throw.radius**2 + half**2) / 3])
         crown = _half_ellipse(self.crown, half) - _disc(throw.pin_bore)
         tail = _half_ellipse(-half, half) - _disc(throw.journal_bore)
-        return self._density * throw.web_thickness * (middle + _moved(crown, throw.radius) + tail)
+        return self.part.material.density * throw.web_thickness * (middle + _moved(crown, throw.radius) + tail)
 
     @property
     def bare_unbalance(self) -> Array:
@@ -147,20 +144,20 @@ class CrankShape:
     def counterweight(self) -> Sector[Array]:
         """The faces that give those: U = 2·ρ·t·(2/3)·(R³ − r³)·sin(φ/2)."""
         inner, span = self.throw.web_width / 2, self.part.counterweight_span
-        per_cube = 4 / 3 * self._density * self.throw.web_thickness * np.sin(span / 2)
+        per_cube = 4 / 3 * self.part.material.density * self.throw.web_thickness * np.sin(span / 2)
         outer = np.maximum(np.cbrt(inner**3 + self.counterweight_unbalances / per_cube), inner)
         return Sector(inner, outer, span + 0 * inner)
 
     @cached_property
     def counterweight_masses(self) -> Array:
-        return 2 * self._density * self.throw.web_thickness * self.counterweight.area
+        return 2 * self.part.material.density * self.throw.web_thickness * self.counterweight.area
 
     @cached_property
     def throw_inertias(self) -> Array:
         """Of each bare throw with its counterweights and one journal."""
         weights = self.counterweight_masses * self.counterweight.gyration_squared
         if self.solid:
-            return self._density * self.solid["polar_moment"] + weights - weights.max(axis=0)
+            return self.part.material.density * self.solid["polar_moment"] + weights - weights.max(axis=0)
         return self.pin[2] + self.journal[2] + 2 * self.web[2] + weights
 
     @cached_property
@@ -171,7 +168,7 @@ class CrankShape:
         masses |= {"Webs": 2 * throws * self.web[0], "Counterweights": weights.sum(axis=0)}
         if self.solid:
             plain = self.pin[0] + self.journal[0] + 2 * self.web[0] + weights.max(axis=0)
-            masses["Fillets, less oil holes"] = throws * (self._density * self.solid["volume"] - plain)
+            masses["Fillets, less oil holes"] = throws * (self.part.material.density * self.solid["volume"] - plain)
         return masses
 
     @property

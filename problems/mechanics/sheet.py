@@ -124,12 +124,15 @@ class _Sheet:
         for name, weight in LAYERS.items():
             self.document.layers.add(name, lineweight=weight, linetype="CENTER" if name == "CENTRE" else "Continuous")
 
-    def views(self, items: Sequence[drawings.Item], across: int = TEXT_HEIGHTS_ACROSS) -> None:
+    def views(self, items: Sequence[drawings.Item], across: int) -> None:
+        layer = {"layer": "OUTLINE"}
         for item in items:
             for part in (item.edge, *item.holes) if isinstance(item, Section) else (item,):
                 _check(part)
-                if isinstance(part, Outline | Circle):
-                    self.edge(part)
+                if isinstance(part, Circle):
+                    self.space.add_circle(self.point(part.centre), part.diameter * self.scale / 2, dxfattribs=layer)
+                elif isinstance(part, Outline):
+                    self.space.add_lwpolyline(self.vertices(part), format="xyb", close=part.closed, dxfattribs=layer)
         if not len(self.space):
             raise InputError("it has no Outline, Circle or Section. Add the part's shape.")
         low, high = self.extent()
@@ -179,13 +182,6 @@ class _Sheet:
         if loop.closed and corners[0].isclose(corners[-1]):
             corners.pop()
         return [(corner.x, corner.y, bulge) for corner, bulge in zip(corners, bulges, strict=False)]
-
-    def edge(self, loop: Outline | Circle) -> None:
-        layer = {"layer": "OUTLINE"}
-        if isinstance(loop, Circle):
-            self.space.add_circle(self.point(loop.centre), loop.diameter * self.scale / 2, dxfattribs=layer)
-        else:
-            self.space.add_lwpolyline(self.vertices(loop), format="xyb", close=loop.closed, dxfattribs=layer)
 
     def hatch(self, section: Section) -> None:
         hatch = self.space.add_hatch(dxfattribs={"layer": "HATCH"})

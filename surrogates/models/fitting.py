@@ -100,8 +100,11 @@ def choose_recipe(samples: Samples, name: str, fast: Array | None, model: str = 
     true = samples.responses[name]
     if (count := np.isfinite(true).sum()) < FEWEST:
         raise InputError(f"{name} has a value for {count} designs, and a fit needs {FEWEST}. Add more.")
+    size = samples.points.shape[1]
+    # A quadratic needs a sample for each of its terms.
+    kinds = [kind for kind in MODELS if kind != "quadratic" or (size + 1) * (size + 2) // 2 <= len(samples.points)]
     scored = []
-    for kind, scale in product(_kinds(samples) if model == AUTO else [model], _scales(samples, true, fast)):
+    for kind, scale in product(kinds if model == AUTO else [model], _scales(samples, true, fast)):
         points, values, rows = scale.training_set(samples, name, fast)
         settings = MODELS[kind].tune(points, values)
         learnt, groups = np.full(len(true), np.nan), samples.groups[rows]
@@ -167,12 +170,6 @@ def _misfit(whiten: Array, heights: Array, log_gap: float) -> float:
     logs = np.log(heights + np.exp(log_gap))
     residuals = whiten @ (logs[:, 0] - logs[:, 1:].sum(axis=1))
     return float(np.log(residuals @ residuals + 1e-300) / 2 + logs[:, 0].mean())
-
-
-def _kinds(samples: Samples) -> list[str]:
-    """Every kind of model, but for a quadratic with more terms than there are samples."""
-    count, size = samples.points.shape
-    return [kind for kind in MODELS if kind != "quadratic" or (size + 1) * (size + 2) // 2 <= count]
 
 
 def _cross_validate(

@@ -1,7 +1,7 @@
 """The designs that a surrogate learns from, and what they say about designs elsewhere."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -127,8 +127,7 @@ def _average_repeats(variables: Sequence[Variable], batch: Batch) -> Batch:
             name: np.bincount(group, np.nan_to_num(values)) / np.bincount(group, ~np.isnan(values))
             for name, values in batch.responses.items()
         }
-    distinct = batch.take(first)
-    return Batch(distinct.designs, means, distinct.failures)
+    return replace(batch.take(first), responses=means)
 
 
 def _thin(problem: Problem, batch: Batch, most: int) -> NDArray[np.intp]:

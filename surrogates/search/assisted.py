@@ -125,16 +125,11 @@ def _candidates(problem: Problem, infill_problem: InfillProblem, history: Batch,
     return found.take(found.solved).designs
 
 
-@dataclass(frozen=True)
 class _Scale:
-    median: float
-    spread: float
-
-    @classmethod
-    def of(cls, values: Array) -> "_Scale":
-        median = np.median(values)
-        distances = np.abs(values - median)
-        return cls(median, np.median(distances[distances > 0]) if distances.any() else 1.0)
+    def __init__(self, values: Array) -> None:
+        self.median = np.median(values)
+        distances = np.abs(values - self.median)
+        self.spread = np.median(distances[distances > 0]) if distances.any() else 1.0
 
     def __call__(self, values: Array | float) -> Array:
         """The last digits depend on the unit, and a search would magnify that, so they are rounded away."""
@@ -164,11 +159,11 @@ def standardised(problem: Problem, history: Batch) -> tuple[Problem, Batch]:
     problem = restated(problem, constraints=[goal for goal in problem.constraints if goal not in exact])
     history = goals_only(problem, history)
     solved = history.take(history.solved).responses
-    scales = {name: _Scale.of(values) for name, values in solved.items()}
+    scales = {name: _Scale(values) for name, values in solved.items()}
     # A maximum stays the maximum of its parts only if they all share a scale.
     for name, whole in min_max.find_min_max(solved, problem.responses).items():
         joined = [scales[part] for part in whole.parts]
-        scales |= {other: scales[name] for other, scale in scales.items() if any(scale is each for each in joined)}
+        scales |= {other: scales[name] for other, scale in scales.items() if scale in joined}
     limits = [replace(g, limit=float(scales[g.name](g.limit))) if g.name in scales else g for g in problem.constraints]
     standard = Posed(replace(Question.of(problem), constraints=limits))
     standard.fast_model = problem.fast_model and _FastModel(problem.fast_model, scales)

@@ -90,7 +90,9 @@ def choose(
 
     hoped = gain(tuning.OPTIMISM)
     might_gain = (hoped > 0) & (log_chance > np.log(tuning.UNLIKELY))
-    by_uncertainty = np.lexsort((-_relative_uncertainty(forecasts), ~might_gain))
+    # Each candidate's uncertainty against that of the rest, summed over the responses.
+    uncertainty = np.sum([each.deviation / (each.deviation.mean() or 1) for each in forecasts.values()], axis=0)
+    by_uncertainty = np.lexsort((-uncertainty, ~might_gain))
     # Drawing is too slow for every candidate. Those that need much luck to gain come last on the shortlist.
     rough_gain = gain(tuning.SHORTLIST_OPTIMISM) + tuning.SHORTLIST_TIE_BREAK * hoped
     shortlist = np.argsort(-_merit(rough_gain, log_chance), kind="stable")[: tuning.SHORTLIST]
@@ -120,11 +122,6 @@ def _draws(problem: Problem, forecasts: Mapping[str, Forecast], rng: np.random.G
     quantiles = ndtri((np.arange(tuning.DRAWS) + 0.5) / tuning.DRAWS)[:, None]
     drawn = [goal.sign * forecasts[goal.name].at(rng.permutation(quantiles)) for goal in problem.objectives]
     return np.stack(drawn, axis=-1)
-
-
-def _relative_uncertainty(forecasts: Mapping[str, Forecast]) -> Array:
-    """Each candidate's uncertainty against that of the rest, summed over the responses."""
-    return np.sum([each.deviation / (each.deviation.mean() or 1) for each in forecasts.values()], axis=0)
 
 
 def _merit(gain: Array, log_chance: Array) -> Array:

@@ -161,8 +161,7 @@ class PlainDamper:
         return lumped_damper(inertia, stiffness, sizes["loss_factor"], damping, self.hub_inertia)
 
     def results(self, sizes: Sizes, peaks: Peaks, top_speed: float) -> dict[str, Array]:
-        mass = sizes["ring_inertia"] / self.gyration_radius**2
-        found = {"damper_mass": mass, "damper_heat": peaks["damper_heat"], "damper_torque": peaks["damper_torque"]}
+        found = {"damper_mass": sizes["ring_inertia"] / self.gyration_radius**2}
         if self.table:
             return found | {"damper_frequency": self.lumped(sizes).film_frequency()}
         return found | {"damper_frequency": np.sqrt(sizes["damper_stiffness"] / sizes["ring_inertia"]) / (2 * np.pi)}
@@ -192,8 +191,6 @@ def _ring_results(
         "damper_mass": mass,
         "hub_mass": hub_mass,
         "assembly_mass": mass + hub_mass,
-        "damper_heat": peaks["damper_heat"],
-        "damper_torque": peaks["damper_torque"],
         "ring_inertia": ring.inertia(damper.ring_density),
         "heat_flux": peaks["damper_heat"] / whole.surface,
         "ring_stress": hoop_stress(ring, damper.ring_density, speed),

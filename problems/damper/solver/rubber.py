@@ -37,10 +37,8 @@ class Rubber:
     def factors(self, temperature: Array | float) -> tuple[Array, Array]:
         """On the stated modulus and loss factor. Their logarithms are linear within the table, and held beyond it."""
         known, stated = self.softening.temperatures, self.modulus_temperature
-        modulus, loss = (
-            np.exp(np.interp(temperature, known, logs) - np.interp(stated, known, logs))
-            for logs in np.log([self.softening.moduli, self.softening.loss_factors])
-        )
+        logs = np.log([self.softening.moduli, self.softening.loss_factors])
+        modulus, loss = (np.exp(np.interp(temperature, known, row) - np.interp(stated, known, row)) for row in logs)
         return modulus, loss
 
     def share_reached(self, sleeve: Ring) -> Array:
@@ -85,15 +83,13 @@ def _rises(sizes: tuple[float, ...], conductivity: float, heat_transfer: float) 
     def in_rubber(w: Any) -> Any:
         return (w.x[0] > inner) & (w.x[0] < outer)
 
-    def exposed(x: Any) -> Any:
-        return np.isclose(x[1], width / 2) | np.isclose(x[0], rim)
-
     @BilinearForm
     def conduction(u: Any, v: Any, w: Any) -> Any:
         return np.where(in_rubber(w), conductivity, RING_CONDUCTIVITY) * dot(grad(u), grad(v)) * w.x[0]
 
     cooling = BilinearForm(lambda u, v, w: heat_transfer * u * v * w.x[0])
-    matrix = conduction.assemble(basis) + cooling.assemble(FacetBasis(mesh, basis.elem, facets=exposed))
+    exposed = FacetBasis(mesh, basis.elem, facets=lambda x: np.isclose(x[1], width / 2) | np.isclose(x[0], rim))
+    matrix = conduction.assemble(basis) + cooling.assemble(exposed)
     # The shear stress falls with r², and so the heat with r⁴.
     heat = LinearForm(lambda v, w: in_rubber(w) * v / w.x[0] ** 3).assemble(basis)
     held = basis.get_dofs(lambda x: np.isclose(x[0], hub))

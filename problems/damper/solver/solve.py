@@ -60,8 +60,9 @@ def solve(engine: Drive, part: DampedCrankshaft, sizes: Sizes) -> dict[str, Arra
     peaks, shaft, count = sweep.peaks, systems[0], _count(sizes)
     if "damper_heat" in peaks:
         peaks["damper_heat"] = np.maximum(peaks["damper_heat"], states.heat_between)
+    as_read = "free_end_amplitude", "order_stress", "combined_stress", "damper_heat", "damper_torque"
     results = {
-        **{name: peaks[name] for name in ("free_end_amplitude", "order_stress", "combined_stress")},
+        **{name: peaks[name] for name in as_read if name in peaks},
         **part.damper.results(sizes, peaks, speed_range(engine)[1]),
         **part_results(part.driveline, shaft, sizes, peaks, misfire=False),
         **size_results(part.driveline, sizes),
