@@ -1,6 +1,6 @@
 """The default variables, responses and limits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from numpy.typing import ArrayLike
@@ -104,33 +104,30 @@ def _size(name: str, low: float, high: float, step: float, tolerance: float, hig
     return bounded(name, lowest, (round(high, 3), high_basis), "mm", step, label, tolerance=tolerance or None)
 
 
-def constraints(part: Part, top_speed: float, has_wear_limit: bool) -> tuple[Constraint, ...]:
+def constraints(part: Part, top_speed: float, has_wear_limit: bool) -> Iterator[Constraint]:
     """The limits, in the responses' units."""
     usual = Basis.rule_of_thumb
     temperature = float(as_declared(_RESPONSES, {"temperature_limit": part.temperature})["temperature_limit"])
-    nesting = AtLeast("nesting_gap", 0.1, basis=usual("the leaves must touch only at their crowns, in any tolerance"))
-    firing = AtLeast("firing_margin", 0, basis=Basis.physics("below it a worn-out seal lets combustion gas past"))
-    stock = usual("a third of top speed; springs of Mazda's heights give a 13B 34% and a 12A 51%")
-    worn_out = AtLeast("worn_out_lift_off_speed", round(top_speed / 3 / RPM), basis=stock)
-    centred = usual("a tenth of the pocket, whose shoulders must keep the leaf centred")
+    yield AtLeast("lift_off_margin", 0, basis=Basis.physics("below it the seal leaves the housing"))
+    yield AtLeast("least_preload", 0, basis=Basis.physics("below it a leaf is loose"))
+    yield AtLeast("side_clearance", 0.1, basis=usual("room for heat and deposits"))
+    yield AtLeast("end_clearance", 0.3, basis=usual("room for heat and the span's tolerance"))
+    yield AtLeast("flat_clearance", 0.2, basis=usual("the seal must never bottom"))
+    yield AtLeast("width_ratio", 1.2, basis=usual("a strip near square can roll onto its side"))
+    yield AtLeast("yield_safety", 1.2, basis=usual("a usual margin on yield"))
+    yield AtLeast("set_safety", 1, basis=usual("the built-in metals' set stresses are assumed"))
+    yield AtLeast("fatigue_safety", 1.5, basis=usual("usual for a hot spring; the built-in fatigue data are assumed"))
+    yield AtLeast("temperature_limit", temperature, basis=Basis.user("[spring] temperature"))
+    if has_wear_limit:
+        yield AtLeast("firing_margin", 0, basis=Basis.physics("below it a worn-out seal lets combustion gas past"))
+        stock = usual("a third of top speed; springs of Mazda's heights give a 13B 34% and a 12A 51%")
+        yield AtLeast("worn_out_lift_off_speed", round(top_speed / 3 / RPM), basis=stock)
     pockets = {"end_clearance": part.pocket_length}
     if part.short_pocket_length:
+        yield AtLeast("nesting_gap", 0.1, basis=usual("the leaves must touch only at their crowns, in any tolerance"))
         pockets = {"long_end_clearance": part.pocket_length, "short_end_clearance": part.short_pocket_length}
-    return (
-        AtLeast("lift_off_margin", 0, basis=Basis.physics("below it the seal leaves the housing")),
-        AtLeast("least_preload", 0, basis=Basis.physics("below it a leaf is loose")),
-        AtLeast("side_clearance", 0.1, basis=usual("room for heat and deposits")),
-        AtLeast("end_clearance", 0.3, basis=usual("room for heat and the span's tolerance")),
-        AtLeast("flat_clearance", 0.2, basis=usual("the seal must never bottom")),
-        AtLeast("width_ratio", 1.2, basis=usual("a strip near square can roll onto its side")),
-        AtLeast("yield_safety", 1.2, basis=usual("a usual margin on yield")),
-        AtLeast("set_safety", 1, basis=usual("the built-in metals' set stresses are assumed")),
-        AtLeast("fatigue_safety", 1.5, basis=usual("usual for a hot spring; the built-in fatigue data are assumed")),
-        AtLeast("temperature_limit", temperature, basis=Basis.user("[spring] temperature")),
-        *([firing, worn_out] if has_wear_limit else []),
-        *([nesting] if part.short_pocket_length else []),
-        *(AtMost(name, round(0.1 * in_mm(length), 3), basis=centred) for name, length in pockets.items()),
-    )
+    centred = usual("a tenth of the pocket, whose shoulders must keep the leaf centred")
+    yield from (AtMost(name, round(0.1 * in_mm(length), 3), basis=centred) for name, length in pockets.items())
 
 
 def rule(top_speed: float) -> Rule:

@@ -41,15 +41,11 @@ class RotaryEngine(CheckedSection):
     def trochoid(self) -> Trochoid:
         return Trochoid(self.generating_radius, self.eccentricity)
 
-    @property
-    def friction_speed(self) -> float:
-        return self.rated_speed or self.speed_range[1]
-
     def _check(self) -> None:
         if self.generating_radius <= 3 * self.eccentricity * (1 + 1e-9):
             fault = f"It is not above three times the eccentricity, {mm_text(3 * self.eccentricity)}, so the trochoid"
             raise KeyedError("generating_radius", f"{fault} has cusps or loops. Check both values.")
-        if not self.speed_range[0] <= self.friction_speed <= self.speed_range[1]:
+        if self.rated_speed and not self.speed_range[0] <= self.rated_speed <= self.speed_range[1]:
             raise KeyedError("rated_speed", "It is outside speed_range. Change one of them.")
         # A chamber sweeps 3√3·R·e·b, and each rotor fires once in a turn of the shaft.
         swept = self.rotors * 27**0.5 * self.generating_radius * self.eccentricity * self.width / math.tau
@@ -178,7 +174,8 @@ class ApexSpringInputs(CheckedSection):
         materials = SPRING_MATERIALS | {name: filled(SpringMetal, own) for name, own in self.materials.items()}
         groove, depth = self.spring.groove_width or seal.thickness, self.spring.short_pocket_depth or 0.0
         part = filled(Part, self.spring, groove_width=groove, short_pocket_depth=depth, materials=materials)
-        return Wankel(running_seal, engine.speed_range, engine.friction_speed, 3 * engine.rotors), part
+        rated_speed = engine.rated_speed or engine.speed_range[1]
+        return Wankel(running_seal, engine.speed_range, rated_speed, 3 * engine.rotors), part
 
     def _check(self) -> None:
         engine, seal, spring = self.engine, self.seal, self.spring

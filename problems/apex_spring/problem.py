@@ -33,7 +33,7 @@ class ApexSpring(engine_problem.EngineProblem):
             heights = ("free_height", "short_free_height", "spring.installed_height", "spring.short_pocket_depth")
             self.scatters = {**self.scatters, **dict.fromkeys(heights, off)}
         self.rule = defaults.rule(self.engine.speed_range[1])
-        self.constraints = defaults.constraints(self.part, self.engine.speed_range[1], bool(worn_out))
+        self.constraints = tuple(defaults.constraints(self.part, self.engine.speed_range[1], bool(worn_out)))
         self.assumptions = tuple(notes.assumptions(inputs, self.engine))
         self.warnings = tuple(notes.warnings(inputs, self.engine, self.part))
 

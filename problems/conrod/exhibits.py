@@ -87,10 +87,8 @@ def rod_drawings(model: RodModel, design: Design, tolerances: Tolerances, surfac
     """The drawing of a design of any of the rod's problems. Only its solids need NGSolve."""
     rod = replace(model, method=HANDBOOK).solve(space.to_columns(model.variables, [design]))
     shape, metal = rod.shape, model.materials[str(design["material"])]
-    solids = {
-        name: partial(write_solid, _WRITER, (shape, name))
-        for name in (("rod", "cap") if shape.part.bolts else ("rod",))
-    }
+    pieces = ("rod", "cap") if shape.part.bolts else ("rod",)
+    solids = {name: partial(write_solid, _WRITER, (shape, name)) for name in pieces}
     title = f"Connecting rod, {design['section']} section"
     finish = "polish or shot peen all over" if surface_factor > _MILLED else "a milled surface will do"
     mass = said_si(rod.masses.total.item(), "g", ".0f")

@@ -18,7 +18,6 @@ from problems.mechanics import pressure, slider_crank
 from problems.mechanics.materials import ROD_MATERIALS, ROD_STEELS, STEEL, Metal
 from problems.mechanics.wording import said_si
 
-_PEAK_KEYS = {"peak", "peak_angle", "compression_ratio"}
 # Our own rules. A later peak and a lower ratio both load the rod more.
 _PEAK_ANGLE, _COMPRESSION_RATIO = np.radians(15), 10.0
 # A share of the top speed. Our own rule.
@@ -57,7 +56,7 @@ class RodEngine(Engine):
     @field_validator("pressure", mode="wrap")
     @classmethod
     def _peak_is_enough(cls, value: Any, read: ValidatorFunctionWrapHandler) -> Any:
-        if isinstance(value, dict) and "peak" in value and set(value) <= _PEAK_KEYS:
+        if isinstance(value, dict) and "peak" in value and set(value) <= {"peak", "peak_angle", "compression_ratio"}:
             return PeakPressure.model_validate(value)
         return read(value)
 

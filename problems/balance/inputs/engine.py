@@ -18,23 +18,22 @@ PARTS = {
     "rotating_mass": ("big_end", "bearing", "oil"),
 }
 _NEEDED = ("piston", "small_end", "big_end")
-_OTHER_NAMES = {
-    "piston": ("piston_mass", "piston_weight"),
-    "wrist_pin": ("pin", "piston_pin", "gudgeon_pin", "pin_mass"),
-    "rings": ("piston_rings", "ring_pack"),
-    "locks": ("clips", "circlips", "pin_clips", "retainers"),
-    "small_end": ("little_end", "rod_small_end", "rod_reciprocating"),
-    "big_end": ("rod_big_end", "rod_rotating"),
-    "bearing": ("shells", "bearing_shells", "rod_bearing", "inserts"),
-    "[baseline] balance_factor": ("balance_factor",),
-    "[baseline] bob_weight": ("bob_weight", "bobweight"),
-}
 
 
 class BalanceEngine(Engine):
     """Each mass is that of one cylinder, or a list with an entry for each cylinder."""
 
-    other_names: ClassVar = Engine.other_names | _OTHER_NAMES
+    other_names: ClassVar = Engine.other_names | {
+        "piston": ("piston_mass", "piston_weight"),
+        "wrist_pin": ("pin", "piston_pin", "gudgeon_pin", "pin_mass"),
+        "rings": ("piston_rings", "ring_pack"),
+        "locks": ("clips", "circlips", "pin_clips", "retainers"),
+        "small_end": ("little_end", "rod_small_end", "rod_reciprocating"),
+        "big_end": ("rod_big_end", "rod_rotating"),
+        "bearing": ("shells", "bearing_shells", "rod_bearing", "inserts"),
+        "[baseline] balance_factor": ("balance_factor",),
+        "[baseline] bob_weight": ("bob_weight", "bobweight"),
+    }
 
     reciprocating_mass: Masses | None = None  # type: ignore[assignment]
     rotating_mass: MassesOrZero | None = None  # type: ignore[assignment]

@@ -75,10 +75,6 @@ class BalanceSystem:
     def shafts(self) -> tuple[ShaftAxis, ...]:
         return self.balancer.shafts if self.balancer else ()
 
-    @property
-    def balancer_positions(self) -> Array:
-        return self.balancer.planes if self.balancer else np.empty(0)
-
 
 class Mechanism:
     """An engine and its balance system, with the angles [rad] and masses of one design or of a batch."""
@@ -136,12 +132,13 @@ class Mechanism:
         m_rec·r·ω² for k = 1 and nearly λ times that for k = 2, and a weight's force grows with k². λ is the
         first term of the series λ + λ³/4 + … (recalled), 2% low at λ = 0.3. It sets only the default range of X2.
         """
+        assert self.system.balancer
         layout, crank, order = self.layout, self.engine.crank, abs(speed_ratio)
         size = self.unit_unbalance * crank.rod_ratio ** (order - 1) / (2 * order**2)
         # With a cylinder offset, an order does not peak at top dead centre.
         phase = np.angle(crank.acceleration(ANGLES) @ np.exp(-1j * speed_ratio * ANGLES)) if crank.offset else 0.0
         turning = size * np.exp(1j * (layout.banks + phase - speed_ratio * self.top_dead_centres))
-        return in_planes(-turning * self.system.reciprocating_shares, layout.positions, self.system.balancer_positions)
+        return in_planes(-turning * self.system.reciprocating_shares, layout.positions, self.system.balancer.planes)
 
     def balancer_weights(self, shaft: ShaftAxis) -> Vectors:
         """A shaft's two unbalances per unit of X2, which the shafts share equally: `cancelling_weights`, to scale."""

@@ -55,10 +55,11 @@ def inertia_loads(mechanism: Mechanism) -> InertiaLoads:
     for term, forces in enumerate((at_zero, per_crank_ratio)):
         add(term, forces, system.counterweight_positions)
         bearings[:, term] += lever_shares(system.bearings, system.counterweight_positions) @ forces
-    for shaft in system.shafts:
-        forces = _centrifugal_force(mechanism.balancer_weights(shaft), shaft.speed_ratio, speed)
-        add(2, forces, system.balancer_positions)
-        about_axis[:, 2] += (shaft.centre.conjugate() * forces.sum(axis=-2)).imag
+    if balancer := system.balancer:
+        for shaft in balancer.shafts:
+            forces = _centrifugal_force(mechanism.balancer_weights(shaft), shaft.speed_ratio, speed)
+            add(2, forces, balancer.planes)
+            about_axis[:, 2] += (shaft.centre.conjugate() * forces.sum(axis=-2)).imag
 
     roll = about_axis.copy()
     roll[:, 0] -= (mass * per_kg.torque).sum(axis=-2)

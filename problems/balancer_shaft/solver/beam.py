@@ -9,7 +9,7 @@ from problems.mechanics.materials import POISSON
 
 # Nodes: the first overhung mass, its bearing, a shoulder, midspan, a shoulder, the second bearing and mass.
 _NODES = 7
-_BEARING_NODES = (1, 5)
+_BEARING_NODES = np.array([1, 5])
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ def seat_stresses(shaft: OverhungShaft, forces: Array) -> Array:
 
 def deflections(shaft: OverhungShaft, forces: Array) -> Array:
     """Each node's deflection [m] from bending and shear, on rigid bearings, with the axes (node, design)."""
-    moving = np.delete(np.arange(2 * _NODES), [2 * node for node in _BEARING_NODES])
+    moving = np.delete(np.arange(2 * _NODES), 2 * _BEARING_NODES)
     loads, solved = np.zeros((2, len(shaft.bore), 2 * _NODES, 1))
     loads[:, [0, -2], 0] = forces.T
     solved[:, moving] = np.linalg.solve(_stiffness(shaft)[:, moving[:, None], moving], loads[:, moving])
@@ -73,8 +73,7 @@ def first_mode(shaft: OverhungShaft, masses: Array, inertias: Array, bearing_sti
     """The lowest bending frequency [Hz] at rest, with end masses [kg], their inertias about a diameter [kg·m²], and
     bearings of this radial stiffness [N/m] that are free to tilt."""
     stiffness, mass = _stiffness(shaft), _mass(shaft)
-    for node in _BEARING_NODES:
-        stiffness[:, 2 * node, 2 * node] += bearing_stiffness
+    stiffness[:, 2 * _BEARING_NODES, 2 * _BEARING_NODES] += bearing_stiffness
     for freedoms, lumps in (([0, -2], masses), ([1, -1], inertias)):
         mass[:, freedoms, freedoms] += lumps.T
     # With K = L·Lᵀ the lowest mode is the largest eigenvalue of L⁻¹·M·L⁻ᵀ, which is the best conditioned.

@@ -98,9 +98,8 @@ def preload_by_angle(bolts: CapBolts, torque: float, angle: float) -> Estimate:
     The thread's friction twists the bolt, so it yields at 0.8 to 1 of its yield load in plain tension (recalled).
     """
     clamped = 1 - bolt_share(bolts, bolts.clamped_length, STEEL.elastic_modulus)
-    elastic = torque / torque_per_newton(bolts) + bolts.pitch * angle / (2 * np.pi) * clamped / stretch_per_newton(
-        bolts
-    )
+    by_angle = bolts.pitch * angle / (2 * np.pi) * clamped / stretch_per_newton(bolts)
+    elastic = torque / torque_per_newton(bolts) + by_angle
     low, usual, high = np.minimum(elastic * np.array([0.85, 1, 1.15]), bolts.yield_load * np.array([0.8, 0.9, 0.999]))
     rule = "the torque's force, and the stretch of the angle" if usual == elastic else "the angle takes it to yield"
     return Estimate(float(usual), "kN", (low / usual, high / usual), rule, KIND)

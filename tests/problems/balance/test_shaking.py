@@ -63,7 +63,7 @@ def from_motion(mechanism, crank_ratio, balancer_ratio, masses):
         for weight, z in zip(at_zero + crank_ratio * per_ratio, system.counterweight_positions, strict=True):
             yield abs(weight) / 0.05, at(0.05, angle + np.angle(weight), z)
         for shaft in system.shafts:
-            for weight, z in zip(mechanism.balancer_weights(shaft), system.balancer_positions, strict=True):
+            for weight, z in zip(mechanism.balancer_weights(shaft), system.balancer.planes, strict=True):
                 direction = shaft.speed_ratio * angle + np.angle(weight)
                 yield balancer_ratio * abs(weight) / 0.02, at(0.02, direction, z, shaft.centre.imag, shaft.centre.real)
 
