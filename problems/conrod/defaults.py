@@ -1,6 +1,6 @@
 """The default question: what may vary and how far, what is reported, and what is required."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 from optim import AtLeast, AtMost, Basis, Choice, Constraint, Real, Response, Variable
@@ -31,13 +31,9 @@ _REQUIRED = {
 BOLT_SAFETIES = {"fatigue": "bolt_fatigue_safety", "yield": "bolt_proof_safety"}
 # The rods of four fast engines that run have 1.35 or more against fatigue, and 1.9 or more against the other two.
 _RUNNING = Basis.rule_of_thumb("four fast engines have 1.9 or more, less a fifth for scatter in the preload")
-_BOLT_LIMITS = (
-    AtLeast("bolt_fatigue_safety", 1.2, basis=Basis.source("VDI 2230; four fast engines have 1.35 or more")),
-    AtLeast("bolt_proof_safety", 1.5, basis=_RUNNING),
-    AtLeast("joint_opening_safety", 1.5, basis=_RUNNING),
-)
 # As a share of the crankpin's diameter. It is several clearances: in an engine, the crankpin holds the sides apart.
 _FREE_CLOSURE = 0.004
+_CLOSING = Basis.rule_of_thumb("0.4% of the crankpin; rods of production weight close by 0.3 to 0.4% in this model")
 _CHECKED_RANGE = {"rib_slenderness": 6.5, "neck_breadth": 1.5}
 _CHECKED = Basis.source("the range in which the fast models were checked against the solid one")
 # As a share of the cutter's diameter. In a slot of its own width, a cutter cuts on both sides at once and chatters.
@@ -106,8 +102,7 @@ def least_safeties(limited: Collection[str]) -> dict[str, list[str]]:
     return {"rod_fatigue_safety": places("fatigue")} | with_bolts
 
 
-def declared_responses(limited: Collection[str], has_bolts: bool) -> tuple[Response, ...]:
-    least = least_safeties(limited)
+def declared_responses(least: Mapping[str, list[str]], has_bolts: bool) -> tuple[Response, ...]:
     return tuple(
         replace(response, least_of=least[response.name]) if response.name in least else response
         for response in RESPONSES
@@ -115,7 +110,7 @@ def declared_responses(limited: Collection[str], has_bolts: bool) -> tuple[Respo
     )
 
 
-def default_variables(inputs: ConrodInputs) -> tuple[Variable, ...]:
+def default_variables(inputs: ConrodInputs) -> Iterator[Variable]:
     """Our own bounds. They scale with the two bores, and start at the thinnest wall that can be milled."""
     small, big, wall = inputs.small_end.bore, inputs.big_end.bore, inputs.milling.least_wall
     width, widest = inputs.big_end.width, max(1.6 * small, min(inputs.small_end.width, inputs.big_end.width))
@@ -127,68 +122,54 @@ def default_variables(inputs: ConrodInputs) -> tuple[Variable, ...]:
         tolerance = _BLEND_TOLERANCE if name.endswith("_radius") else machined(*bounds)
         return bounded(name, (bounds[0], bottom), (bounds[1], top), "mm", step, label, tolerance=tolerance)
 
-    boss: list[Variable] = []
-    tightening: list[Variable] = []
-    if inputs.bolts:
-        bolt = inputs.bolts.size.diameter
-        boss = [size("boss_width", min(2 * bolt, (width + BOLT_HEAD * bolt) / 2), width, "Bolt boss width", top=fits)]
-        tightening = [
-            Choice("bolt_diameter", (in_mm(bolt),), "mm", resolution=1, default=in_mm(bolt)),
-            Choice("preload_factor", (100.0,), "%", resolution=1, default=100.0),
-        ]
-    return (
-        Choice("section", ("I", "H"), label="Shank section"),
-        Choice("material", tuple(inputs.materials_in_si())),
-        size("shank_depth", 0.4 * small, widest, "Shank depth across the flanges"),
-        size("flange_width", 0.25 * small, widest),
-        size("flange_thickness", wall, 0.4 * small, step=0.05),
-        size("web_thickness", wall, 0.4 * small, step=0.05),
-        Real("taper", 0, 6, "deg", label="Shank taper", resolution=0.1, tolerance=_TAPER_TOLERANCE, basis=usual),
-        size("small_end_wall", max(wall, 0.09 * small), 0.35 * small, "Small-end wall", step=0.05),
-        size("big_end_wall", max(wall, 0.04 * big), (0.18 if inputs.bolts else 0.3) * big, "Big-end wall", step=0.05),
-        size("rib_height", 0.02 * big, 0.3 * big, "Cap rib height"),
-        size("rib_width", wall, width, "Cap rib width", top=fits),
-        *boss,
-        size("shoulder_radius", 0.5 * big, 3 * big, step=1),
-        Choice("neck_radius", (in_mm(3 * small),), "mm", resolution=1, tolerance=_BLEND_TOLERANCE),
-        *tightening,
-    )
+    yield Choice("section", ("I", "H"), label="Shank section")
+    yield Choice("material", tuple(inputs.materials_in_si()))
+    yield size("shank_depth", 0.4 * small, widest, "Shank depth across the flanges")
+    yield size("flange_width", 0.25 * small, widest)
+    yield size("flange_thickness", wall, 0.4 * small, step=0.05)
+    yield size("web_thickness", wall, 0.4 * small, step=0.05)
+    yield Real("taper", 0, 6, "deg", label="Shank taper", resolution=0.1, tolerance=_TAPER_TOLERANCE, basis=usual)
+    yield size("small_end_wall", max(wall, 0.09 * small), 0.35 * small, "Small-end wall", step=0.05)
+    bolt = inputs.bolts.size.diameter if inputs.bolts else None
+    yield size("big_end_wall", max(wall, 0.04 * big), (0.18 if bolt else 0.3) * big, "Big-end wall", step=0.05)
+    yield size("rib_height", 0.02 * big, 0.3 * big, "Cap rib height")
+    yield size("rib_width", wall, width, "Cap rib width", top=fits)
+    if bolt:
+        yield size("boss_width", min(2 * bolt, (width + BOLT_HEAD * bolt) / 2), width, "Bolt boss width", top=fits)
+    yield size("shoulder_radius", 0.5 * big, 3 * big, step=1)
+    yield Choice("neck_radius", (in_mm(3 * small),), "mm", resolution=1, tolerance=_BLEND_TOLERANCE)
+    if bolt:
+        yield Choice("bolt_diameter", (in_mm(bolt),), "mm", resolution=1, default=in_mm(bolt))
+        yield Choice("preload_factor", (100.0,), "%", resolution=1, default=100.0)
 
 
-def default_constraints(inputs: ConrodInputs) -> tuple[Constraint, ...]:
+def default_constraints(inputs: ConrodInputs) -> Iterator[Constraint]:
     milling, big = inputs.milling, inputs.big_end
-    pressures = {"small_end": inputs.small_end.allowed_pressure, "big_end": big.allowed_pressure}
     usual, cutter = Basis.rule_of_thumb, _milling_basis(inputs, "cutter_radius")
-    shell = AtLeast("big_end_wall", in_mm((big.bore - big.pin_diameter) / 2), basis=usual("no thinner than its shell"))
-    return (
-        *(
-            AtLeast(f"{place}_{kind}_safety", required, basis=basis)
-            for kind in ("fatigue", "yield")
-            for place, (required, basis) in _REQUIRED[inputs.fatigue.service].items()
-        ),
-        *((*_BOLT_LIMITS, shell) if big.split else ()),
-        AtLeast("wall_buckling_safety", 4.0, basis=usual("twice the shank's, for walls that are not flat")),
-        _closure_limit(inputs),
-        *(
-            AtMost(f"{end}_pressure", convert(limit, "Pa", "MPa"), basis=Basis.user(f"[{end}] allowed_pressure"))
-            for end, limit in pressures.items()
-            if limit
-        ),
-        *(AtMost(name, limit, basis=_CHECKED) for name, limit in _CHECKED_RANGE.items()),
-        AtLeast("thinnest_wall", in_mm(milling.least_wall), basis=_milling_basis(inputs, "least_wall")),
-        AtLeast("tightest_blend", in_mm(milling.cutter_radius), basis=cutter),
-        AtLeast("flange_gap", in_mm(_LEAST_SLOT * 2 * milling.cutter_radius), basis=cutter),
-        *(AtLeast(name, 0, basis=Basis.physics("the shape cannot exist otherwise")) for name in _ROOM),
-    )
-
-
-def _closure_limit(inputs: ConrodInputs) -> AtMost:
-    big = inputs.big_end
+    for kind in ("fatigue", "yield"):
+        for place, (required, basis) in _REQUIRED[inputs.fatigue.service].items():
+            yield AtLeast(f"{place}_{kind}_safety", required, basis=basis)
+    if big.split:
+        yield AtLeast("bolt_fatigue_safety", 1.2, basis=Basis.source("VDI 2230; four fast engines have 1.35 or more"))
+        yield AtLeast("bolt_proof_safety", 1.5, basis=_RUNNING)
+        yield AtLeast("joint_opening_safety", 1.5, basis=_RUNNING)
+        shell = in_mm((big.bore - big.pin_diameter) / 2)
+        yield AtLeast("big_end_wall", shell, basis=usual("no thinner than its shell"))
+    yield AtLeast("wall_buckling_safety", 4.0, basis=usual("twice the shank's, for walls that are not flat"))
     if big.allowed_closure:
         closure = convert(big.allowed_closure * big.in_si().clearance, "m", "um")
-        return AtMost("bore_distortion", closure, basis=Basis.user("[big_end] allowed_closure"))
-    basis = Basis.rule_of_thumb("0.4% of the crankpin; rods of production weight close by 0.3 to 0.4% in this model")
-    return AtMost("bore_distortion", convert(_FREE_CLOSURE * big.pin_diameter, "m", "um"), basis=basis, of_baseline=1.0)
+        yield AtMost("bore_distortion", closure, basis=Basis.user("[big_end] allowed_closure"))
+    else:
+        closure = convert(_FREE_CLOSURE * big.pin_diameter, "m", "um")
+        yield AtMost("bore_distortion", closure, basis=_CLOSING, of_baseline=1.0)
+    for end in ("small_end", "big_end"):
+        if limit := getattr(inputs, end).allowed_pressure:
+            yield AtMost(f"{end}_pressure", convert(limit, "Pa", "MPa"), basis=Basis.user(f"[{end}] allowed_pressure"))
+    yield from (AtMost(name, limit, basis=_CHECKED) for name, limit in _CHECKED_RANGE.items())
+    yield AtLeast("thinnest_wall", in_mm(milling.least_wall), basis=_milling_basis(inputs, "least_wall"))
+    yield AtLeast("tightest_blend", in_mm(milling.cutter_radius), basis=cutter)
+    yield AtLeast("flange_gap", in_mm(_LEAST_SLOT * 2 * milling.cutter_radius), basis=cutter)
+    yield from (AtLeast(name, 0, basis=Basis.physics("the shape cannot exist otherwise")) for name in _ROOM)
 
 
 def _milling_basis(inputs: ConrodInputs, key: str) -> Basis:

@@ -1,18 +1,27 @@
-"""A rod's picture in mm, and its safety factors, loads and stress cycles."""
+"""A rod's picture in mm, and its safety factors, loads, stress cycles and plane stress field."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
 from optim import Plot, plotting
 from optim.drawings import Circle, Section, shapes
-from optim.plots import Axis, Chart, Dots, Label, Limit, Line, Mark, overlaid
+from optim.plots import Axis, Chart, Dots, Label, Limit, Line, Mark, overlaid, xy
 from problems.conrod import defaults, exhibits
 from problems.conrod.solver import loads
 from problems.conrod.solver.handbook.checks import RodResults
+from problems.conrod.solver.plane_stress.checks import PlaneResults, StressField, zones
+from problems.conrod.solver.safety import von_mises
 from problems.conrod.solver.shape import RodShape
 from problems.conrod.solver.solid.outline import rings
 from problems.mechanics.load_exhibits import CRANK_ANGLE
+from problems.mechanics.wording import said
+
+# A plane element's nodes in order round its rim; the ninth is its centre.
+_RIM = [0, 4, 1, 5, 2, 6, 3, 7]
+# Where each peak is named, as a share of the panel's width.
+ACROSS = {"cap": 0.08, "shoulder": 0.4, "neck": 0.7, "small_end": 0.93}
 
 
 def rod_figures(rods: dict[str, RodResults], cases: list[loads.LoadCase], required: Mapping[str, float]) -> list[Plot]:
@@ -24,6 +33,7 @@ def rod_figures(rods: dict[str, RodResults], cases: list[loads.LoadCase], requir
         plotting.plot("safety-by-place", "The safety factors at each place.", pair, (4.8, 4.6), shared=True),
         plotting.plot("rod-loads", forces, list(_loads(subject, cases)), (4.5, 3.4), shared=True),
         _haigh(subject),
+        *([_stress_plot(subject.field, subject.shape)] if isinstance(subject, PlaneResults) else []),
     ]
 
 
@@ -82,3 +92,33 @@ def _haigh(rod: RodResults) -> Plot:
         "cycle's stresses could grow before they reach the fatigue line."
     )
     return plotting.plot("haigh-diagram", caption, [whole, close], (4.5, 4.2))
+
+
+def _stress_plot(field: StressField, shape: RodShape) -> Plot:
+    """Each element is shaded on its own, so that the jumps in stress at steps in thickness stay sharp."""
+    from matplotlib.collections import PolyCollection
+
+    figure, pair = plotting.panels((9, 6), 2)
+    nodes, places = 1e3 * field.mesh.elements[[*_RIM, 8]].T, zones(field, shape)
+    triangles = (9 * np.arange(len(nodes))[:, None, None] + [[k, (k + 1) % 8, 8] for k in range(8)]).reshape(-1, 3)
+    for axes, title, state in zip(pair, ("Compression", "Tension"), (field.pushed, field.pulled), strict=True):
+        stress = von_mises(state + field.fitted) / 1e6
+        # Each node of the rim lies between two of the points at which the stress is known.
+        at_nodes = np.column_stack([(stress + np.roll(stress, 1, axis=1)) / 2, stress.mean(axis=1)])
+        peaks = {name: stress[zone].max() for name, zone in places.items()}
+        style = {"shading": "gouraud", "cmap": "viridis", "vmin": 0, "vmax": max(peaks.values()), "rasterized": True}
+        for half in (nodes.ravel(), nodes.conj().ravel()):
+            shading = axes.tripcolor(*xy(half), triangles, at_nodes.ravel(), **style)
+        axes.add_collection(PolyCollection(list(np.dstack(xy(nodes[:, :8]))), fc="none", ec="white", lw=0.2))
+        for name, peak in peaks.items():
+            name_peak(axes, name, peak, xy(1e3 * field.points[places[name] & (stress == peak)][0].conjugate()))
+        axes.set(aspect="equal", title=title, frame_on=False, xticks=[], yticks=[])
+        figure.colorbar(shading, ax=axes, label="Von Mises stress [MPa]", shrink=0.85)
+    caption = "Von Mises stress under the greatest compression and tension. The mesh is drawn on one half."
+    return Plot("stress-field", caption, figure)
+
+
+def name_peak(axes: Any, name: str, stress: float, point: Any) -> None:
+    text = f"{defaults.PLACES[name]}\n{said(stress, 'MPa', '.0f')}"
+    arrow = {"arrowstyle": "->", "color": "k", "lw": 0.8}
+    axes.annotate(text, point, (ACROSS[name], -0.03), "data", "axes fraction", arrow, size=9, ha="center", va="top")

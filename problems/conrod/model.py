@@ -10,8 +10,8 @@ from problems.conrod.defaults import EDGE, RESPONSES
 from problems.conrod.solver import fasteners, loads
 from problems.conrod.solver.handbook.checks import RodResults, check_rods
 from problems.conrod.solver.part import RodPart
-from problems.conrod.solver.plane_stress.checks import StressField, stress_field, with_field
-from problems.conrod.solver.shape import RodShape, RodSizes, build_shape
+from problems.conrod.solver.plane_stress.checks import solve_plane
+from problems.conrod.solver.shape import RodSizes, build_shape
 from problems.inputs.units import designs_in_si, in_declared_units
 from problems.mechanics.engine import PistonEngine
 from problems.mechanics.materials import Metal
@@ -24,6 +24,7 @@ _WALLS = ("flange_thickness", "web_thickness", "small_end_wall", "big_end_wall",
 class RodModel:
     engine: PistonEngine
     part: RodPart
+    """For the handbook's checks, any `PerDesign` value of it may differ by design."""
     materials: Mapping[str, Metal]
     variables: Sequence[Variable]
     """For their units."""
@@ -40,18 +41,22 @@ class RodModel:
         return {name: np.concatenate([responses[name] for responses in solved]) for name in solved[0]}
 
     def solve(self, designs: Columns) -> RodResults:
-        """The shapes of a batch and all that the checks find, in SI. Finite elements take a batch of one."""
-        if self.method == PLANE:
-            return solve_plane_stress(self.engine, self.part, self.sizes(designs), self.refinement)[0]
-        rod = solve(self.engine, self.part, self.sizes(designs))
-        if self.method == SOLID:
-            from problems.conrod.solver.solid.checks import solve_solid
+        """The shapes of a batch and all that the checks find, in SI. Finite elements take a batch of one.
 
-            try:
-                return solve_solid(rod, loads.critical_loads(self.engine, self.part.duty), self.refinement)
-            except SolverError:
-                if _exists(rod.shape):
-                    raise
+        A shape that cannot exist may have no mesh. It then keeps the handbook's results.
+        """
+        sizes, critical = self.sizes(designs), loads.critical_loads(self.engine, self.part.duty)
+        rod = check_rods(build_shape(self.engine.crank.rod_length, self.part, sizes), sizes.material, critical)
+        try:
+            if self.method == PLANE:
+                return solve_plane(rod, critical, self.refinement)
+            if self.method == SOLID:
+                from problems.conrod.solver.solid.checks import solve_solid
+
+                return solve_solid(rod, critical, self.refinement)
+        except SolverError:
+            if min(room.item() for room in rod.shape.room.values()) >= 0:
+                raise
         return rod
 
     def sizes(self, designs: Columns) -> RodSizes:
@@ -111,28 +116,3 @@ def _bolt_responses(rods: RodResults) -> dict[str, Array]:
         "bolt_stretch": bolts.preload * fasteners.stretch_per_newton(bolts, rods.shape.added_grip),
         "bolt_hole_wall": each * bolts.hole_wall(rods.shape.part.big_end.bore),
     }
-
-
-def solve(engine: PistonEngine, part: RodPart, sizes: RodSizes) -> RodResults:
-    """The masses and handbook checks of a batch of rods. Any `PerDesign` value of the part may differ by design."""
-    shape = build_shape(engine.crank.rod_length, part, sizes)
-    return check_rods(shape, sizes.material, loads.critical_loads(engine, part.duty))
-
-
-def solve_plane_stress(
-    engine: PistonEngine, part: RodPart, sizes: RodSizes, refinement: int = 1
-) -> tuple[RodResults, StressField | None]:
-    """As `solve`, with finite-element stresses, for a batch of one whose part holds plain floats.
-
-    A shape that cannot exist may have no field. It then keeps the handbook's results.
-    """
-    rod = solve(engine, part, sizes)
-    if field := stress_field(rod, loads.critical_loads(engine, part.duty), refinement):
-        return with_field(rod, field), field
-    if _exists(rod.shape):
-        raise SolverError("This shape cannot be meshed: some elements turn inside out.")
-    return rod, None
-
-
-def _exists(shape: RodShape) -> bool:
-    return min(room.item() for room in shape.room.values()) >= 0

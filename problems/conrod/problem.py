@@ -8,7 +8,7 @@ from optim import Array, AtLeast, Columns, Design, Drawing, Maximize, Minimize, 
 from problems.conrod import exhibits, figures, notes
 from problems.conrod.defaults import EDGE, declared_responses, default_constraints, default_variables, least_safeties
 from problems.conrod.inputs import ConrodFEInputs, ConrodInputs
-from problems.conrod.model import HANDBOOK, PLANE, SOLID, RodModel, solve_plane_stress
+from problems.conrod.model import HANDBOOK, PLANE, SOLID, RodModel
 from problems.conrod.solver import loads, shape
 from problems.conrod.solver.handbook.checks import RodResults
 from problems.inputs import engine_problem, units
@@ -37,7 +37,7 @@ class Conrod(engine_problem.EngineProblem):
 
     def __init__(self, inputs: ConrodInputs, refinement: int | None = None) -> None:
         self.inputs, self.engine, self.part = inputs, inputs.engine.in_si(), inputs.in_si()
-        self.variables, self.constraints = default_variables(inputs), default_constraints(inputs)
+        self.variables, self.constraints = tuple(default_variables(inputs)), tuple(default_constraints(inputs))
         self.assumptions, self.warnings = tuple(notes.assumptions(inputs)), tuple(notes.warnings(inputs))
         self.load_cases = loads.load_cases(self.engine, self.part.duty)
         self.headline = ("bore_distortion", *(("bolt_fatigue_safety", "bolt_torque") if inputs.bolts else ()))
@@ -49,9 +49,9 @@ class Conrod(engine_problem.EngineProblem):
 
     def settle(self) -> None:
         """A safety whose limit is dropped does not count in the least ones."""
-        limited = {goal.name for goal in self.constraints}
-        self.model = replace(self.model, least=least_safeties(limited))
-        self.responses = (*declared_responses(limited, self.part.bolts is not None), *[EDGE] * (self.method == SOLID))
+        least = least_safeties({goal.name for goal in self.constraints})
+        self.model = replace(self.model, least=least)
+        self.responses = (*declared_responses(least, self.part.bolts is not None), *[EDGE] * (self.method == SOLID))
         self._solved: dict[tuple[Any, ...], RodResults] = {}
         if self.fast_model is not None:
             engine_problem.adopt(self.fast_model, self)
@@ -125,15 +125,6 @@ class ConrodFE(Conrod):
     slow = True
     limits = notes.PLANE_CAVEATS + notes.SHARED_CAVEATS
     method = PLANE
-
-    def figures(self, designs: Mapping[str, Design]) -> Iterable[Plot]:
-        from problems.conrod.solid_figure import stress_plot
-
-        yield from super().figures(designs)
-        sizes = self.model.sizes(space.to_columns(self.variables, [next(iter(designs.values()))]))
-        rod, field = solve_plane_stress(self.engine, self.part, sizes, self.model.refinement)
-        if field:
-            yield stress_plot(field, rod.shape)
 
 
 class Conrod3D(Conrod):

@@ -1,30 +1,21 @@
-"""The figures of the stress in a rod, as a solid and as a plane."""
-
-from typing import Any
+"""The figure of the stress in a rod as a solid. It needs NGSolve."""
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import PolyCollection, TriMesh
+from matplotlib.collections import TriMesh
 from matplotlib.colors import Normalize
 from matplotlib.tri import Triangulation
 
-from optim import Array, Plot, plots, plotting
-from problems.conrod.defaults import PLACES
-from problems.conrod.solver.plane_stress.checks import StressField, zones
+from optim import Array, Plot, plotting
+from problems.conrod.figures import ACROSS, name_peak
 from problems.conrod.solver.safety import von_mises
-from problems.conrod.solver.shape import RodShape
 from problems.conrod.solver.solid import checks, outline
-from problems.mechanics import wording
 from problems.mechanics.solid.mesh import ON_FACE, SolidMesh
 
-# A plane element's nodes in order round its rim; the ninth is its centre.
-_RIM = [0, 4, 1, 5, 2, 6, 3, 7]
 # The four flat triangles that a six-node one is drawn as.
 _QUARTERS = [[0, 5, 3], [5, 1, 4], [3, 4, 2], [3, 5, 4]]
-# Where each peak is named, as a share of the panel's width.
-_ACROSS = {"cap": 0.08, "shoulder": 0.4, "neck": 0.7, "small_end": 0.93}
 # The directions from which the whole rod, and its cut small end, are seen.
 _OUTSIDE, _INTO_CUT = np.array([-0.3, 0.6, 0.75]), np.array([0.5, -0.8, 0.35])
 
@@ -40,8 +31,8 @@ def solid_plot(rod: checks.SolidResults) -> Plot:
         colours = scale.to_rgba(stress)
         _draw(whole, mesh, colours, _OUTSIDE, sides=(1, -1))
         _draw(close, mesh, colours, _INTO_CUT, sides=(1,), start=cut_from)
-        for name in _ACROSS:
-            _name_peak(whole, name, stress[peaks[name]], _screen(_OUTSIDE)[:2] @ mesh.nodes[peaks[name]])
+        for name in ACROSS:
+            name_peak(whole, name, stress[peaks[name]], _screen(_OUTSIDE)[:2] @ mesh.nodes[peaks[name]])
         whole.set_title(title)
         close.set_title("Small end, cut open", size=9)
         figure.colorbar(scale, cax=key, label="Von Mises stress [MPa]")
@@ -50,33 +41,6 @@ def solid_plot(rod: checks.SolidResults) -> Plot:
         "A peak may lie inside a bore or a slot. Stress beside a bolt is not judged."
     )
     return Plot("stressed-solid", caption, figure)
-
-
-def stress_plot(field: StressField, shape: RodShape) -> Plot:
-    """Each element is shaded on its own, so that the jumps in stress at steps in thickness stay sharp."""
-    figure, pair = plotting.panels((9, 6), 2)
-    nodes, places = 1e3 * field.mesh.elements[[*_RIM, 8]].T, zones(field, shape)
-    triangles = (9 * np.arange(len(nodes))[:, None, None] + [[k, (k + 1) % 8, 8] for k in range(8)]).reshape(-1, 3)
-    for axes, title, state in zip(pair, ("Compression", "Tension"), (field.pushed, field.pulled), strict=True):
-        stress = von_mises(state + field.fitted) / 1e6
-        # Each node of the rim lies between two of the points at which the stress is known.
-        at_nodes = np.column_stack([(stress + np.roll(stress, 1, axis=1)) / 2, stress.mean(axis=1)])
-        peaks = {name: stress[zone].max() for name, zone in places.items()}
-        style = {"shading": "gouraud", "cmap": "viridis", "vmin": 0, "vmax": max(peaks.values()), "rasterized": True}
-        for half in (nodes.ravel(), nodes.conj().ravel()):
-            shading = axes.tripcolor(*plots.xy(half), triangles, at_nodes.ravel(), **style)
-        axes.add_collection(PolyCollection(list(np.dstack(plots.xy(nodes[:, :8]))), fc="none", ec="white", lw=0.2))
-        for name, peak in peaks.items():
-            _name_peak(axes, name, peak, plots.xy(1e3 * field.points[places[name] & (stress == peak)][0].conjugate()))
-        axes.set(aspect="equal", title=title, frame_on=False, xticks=[], yticks=[])
-        figure.colorbar(shading, ax=axes, label="Von Mises stress [MPa]", shrink=0.85)
-    caption = "Von Mises stress under the greatest compression and tension. The mesh is drawn on one half."
-    return Plot("stress-field", caption, figure)
-
-
-def _name_peak(axes: Axes, name: str, stress: float, point: Any) -> None:
-    text, arrow = f"{PLACES[name]}\n{wording.said(stress, 'MPa', '.0f')}", {"arrowstyle": "->", "color": "k", "lw": 0.8}
-    axes.annotate(text, point, (_ACROSS[name], -0.03), "data", "axes fraction", arrow, size=9, ha="center", va="top")
 
 
 def _screen(view: Array) -> Array:

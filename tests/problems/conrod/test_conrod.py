@@ -11,8 +11,10 @@ from optim import InputError, Real, search
 from optim.batch import excess
 from optim.evaluating.evaluation import evaluate
 from optim.space import free, from_unit, to_columns
-from problems.conrod.model import solve as solve_rods
 from problems.conrod.problem import ConrodFE
+from problems.conrod.solver.handbook.checks import check_rods
+from problems.conrod.solver.loads import critical_loads
+from problems.conrod.solver.shape import build_shape
 from problems.inputs.engine_problem import adopt
 from runs.output.theme import theme
 
@@ -172,7 +174,8 @@ def test_every_value_of_the_part_can_differ_by_design(mikron):
 
     def figures(part, count):
         sizes = first.model.sizes(to_columns(first.variables, [first.baseline] * count))
-        rods = solve_rods(first.engine, part, replace(sizes, bolt_diameter=None))
+        shape = build_shape(first.engine.crank.rod_length, part, replace(sizes, bolt_diameter=None))
+        rods = check_rods(shape, sizes.material, critical_loads(first.engine, part.duty))
         groups = [rods.shape.room, *map(vars, [rods.masses, rods.bolt, *rods.places.values()])]
         others = [rods.bore_distortion, rods.small_end_pressure, rods.big_end_pressure, rods.wall_buckling_safety]
         return np.array([*others, *(values for group in groups for values in group.values())])

@@ -1,8 +1,9 @@
+import sys
+
 import numpy as np
 import pytest
 
 from optim.space import free, from_unit, to_columns
-from problems.conrod.model import solve_plane_stress
 from problems.conrod.solver.loads import critical_loads
 from problems.conrod.solver.plane_stress.checks import zones
 from problems.conrod.solver.plane_stress.mesh import rod_mesh, thickness
@@ -13,7 +14,8 @@ INNER, OUTER, WIDTH, MODULUS, PRESSURE = 0.01, 0.02, 0.025, 210e9, 100e6
 
 
 def with_field(rod, design):
-    return solve_plane_stress(rod.engine, rod.part, rod.model.sizes(to_columns(rod.variables, [design])))
+    found = rod.solved(design)
+    return found, found.field
 
 
 @pytest.fixture(scope="module")
@@ -106,6 +108,13 @@ def test_a_press_fit_and_crush_add_their_hoop_stresses(mikron):
     # Half way through each wall the shank's bending drops out, which leaves p·r/h and the crush over the cap's area.
     assert field.fitted[1][top].mean() == pytest.approx(30e6 * 10 / 3, rel=0.1)
     assert field.fitted[1][crown].mean() == pytest.approx(5000 / 137.8e-6, rel=0.15)
+
+
+def test_the_stress_field_is_drawn_without_ngsolve(rod, monkeypatch):
+    # Another test may have loaded the solid model already, so bar it as well as the packages that it needs.
+    for module in ("ngsolve", "netgen", "problems.conrod.solid_figure", "problems.conrod.solver.solid.checks"):
+        monkeypatch.setitem(sys.modules, module, None)
+    assert "stress-field" in [plot.name for plot in rod.figures({"Today": rod.baseline})]
 
 
 def test_the_two_tiers_agree_on_the_cap_and_the_bore(rod, solve):

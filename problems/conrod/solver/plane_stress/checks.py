@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from optim import Array
+from optim import Array, SolverError
 from problems.conrod.solver import curves, safety
 from problems.conrod.solver.handbook.checks import RodResults
 from problems.conrod.solver.handbook.shank import slot_notch
@@ -28,8 +28,13 @@ class StressField:
     bore_distortion: float
 
 
-def stress_field(rod: RodResults, loads: RodLoads, refinement: int = 1) -> StressField | None:
-    """The field of a batch of one, or None if its shape folds the mesh.
+@dataclass(frozen=True)
+class PlaneResults(RodResults):
+    field: StressField
+
+
+def stress_field(rod: RodResults, loads: RodLoads, refinement: int) -> StressField:
+    """The field of a batch of one, whose part holds plain floats.
 
     The two pins hold the rod in balance against its own inertia, so no support disturbs it. They press where contact
     puts them, but in tension a shell's oil film is a cosine over the cap, so that bore is free to close.
@@ -38,7 +43,7 @@ def stress_field(rod: RodResults, loads: RodLoads, refinement: int = 1) -> Stres
     mesh, length = rod_mesh(shape, refinement), shape.length
     grid = PlateMesh(mesh.elements)
     if grid.folded:
-        return None
+        raise SolverError("This shape cannot be meshed: some elements turn inside out.")
     thick = thickness(shape, mesh, grid.gauss_points)
     plate = ElasticPlate(grid, rod.material.elastic_modulus.item(), thick)
     # The bosses are meshed without their holes, which stands for the bolts that fill them.
@@ -72,19 +77,20 @@ def stress_field(rod: RodResults, loads: RodLoads, refinement: int = 1) -> Stres
     return StressField(mesh, grid.stress_points, pulled, pushed, fitted, abs(closure))
 
 
-def with_field(rod: RodResults, field: StressField) -> RodResults:
+def solve_plane(rod: RodResults, loads: RodLoads, refinement: int) -> PlaneResults:
     """The handbook's results, with the field's figures at each place that a plane model can judge.
 
     It cannot see a ring bend across its width, nor the bolt holes. The handbook's checks of that still count, and so
     does its closure where that is greater.
     """
-    rule, places = rod.shape.part.mean_stress_rule, dict(rod.places)
+    field, rule, places = stress_field(rod, loads, refinement), rod.shape.part.mean_stress_rule, dict(rod.places)
     for name, zone in zones(field, rod.shape).items():
         pulled, pushed, fitted = (state[:, None, zone] for state in (field.pulled, field.pushed, field.fitted))
         notch = slot_notch(rod.shape) if name == "shoulder" else 1.0
         places[name] = safety.safety_factors(notch * pulled, pushed, rod.material, rule, static=fitted)
     places |= {name: safety.worse(places[name], check) for name, check in rod.across_width.items()}
-    return replace(rod, places=places, bore_distortion=np.maximum(rod.bore_distortion, field.bore_distortion))
+    rod = replace(rod, places=places, bore_distortion=np.maximum(rod.bore_distortion, field.bore_distortion))
+    return PlaneResults(**vars(rod), field=field)
 
 
 def zones(field: StressField, shape: RodShape) -> dict[str, NDArray[np.bool_]]:
