@@ -26,7 +26,6 @@ from runs import open_run
 TODAY = Path(__file__).parents[1]
 AIMS = {"inline5-damper": 0.6, "genset-coupling": 0.6, "mikron-conrod": 0.6, "mikron-cranktrain": 0.6}
 AIMS |= {"vm450-balance": 0.75, "wankel-apex-spring": 0.75}
-CRANKTRAIN_BUDGET = 4000
 # This runs under both releases, so it asks for nothing that 0.2 lacks. It prints the best of a few times.
 SOLVING = """
 import json, sys, time, timeit, tomllib
@@ -78,8 +77,7 @@ def python(release: Path, folder: Path, *arguments: str) -> tuple[float, float, 
 
 
 def run(release: Path, folder: Path, example: str, out: str, jobs: int = 1) -> tuple[float, float, str]:
-    budget = ["--budget", str(CRANKTRAIN_BUDGET)] * example.endswith("cranktrain")
-    return python(release, folder, "-m", "runs", "run", f"{example}.toml", "--out", out, "--jobs", str(jobs), *budget)
+    return python(release, folder, "-m", "runs", "run", f"{example}.toml", "--out", out, "--jobs", str(jobs))
 
 
 def front_ratio(folder: Path, *outs: str) -> float:
@@ -116,14 +114,19 @@ def solvers(old: Path, folder: Path) -> None:
 
 
 def cores(old: Path, folder: Path) -> None:
-    print("| Example | One core [s] | Two cores [s] | Ratio | The same front and part |\n" + "|---" * 5 + "|")
+    print("| Example | One core [s] | Two cores [s] | Ratio | Median batch | The same answer |\n" + "|---" * 6 + "|")
     shutil.copy(TODAY / "runs/examples/inline5-damper.toml", folder / "ranged-damper.toml")
     for example, name in (("mikron-cranktrain", "`mikron-cranktrain` of 0.2"), ("ranged-damper", "`make run`")):
         one, two = (run(TODAY, folder, example, f"{example}-{jobs}", jobs)[1] for jobs in (1, 2))
         outs = [folder / f"{example}-{jobs}" for jobs in (1, 2)]
         same = pd.DataFrame.equals(*(pd.read_csv(out / "front.csv") for out in outs))
         same &= len({(out / "recommendation.json").read_bytes() for out in outs}) == 1
-        print(f"| {name} | {one:.0f} | {two:.0f} | {two / one:.2f} | {'yes' if same else 'NO'} |")
+        batch = np.median([len(entry.batch) for log in open_run(outs[0]).logs().values() for entry in log])
+        print(f"| {name} | {one:.0f} | {two:.0f} | {two / one:.2f} | {batch:g} | {'yes' if same else 'NO'} |")
+    before = python(old, folder, "-m", "runs", "run", str(old / "runs/examples/inline5-damper.toml"), "--out", "was")[1]
+    print(
+        f"\nUnder 0.2, with no ranges, `make run` takes {before:.0f} s. On two cores the ratio is {two / before:.2f}."
+    )
 
 
 def main() -> None:
@@ -135,7 +138,7 @@ def main() -> None:
                 file.write("\n[report]\nverify = false\n")
         # Compiling is done once for an installation, so it is not counted.
         python(TODAY, folder, "-m", "runs", "evaluate", "mikron-cranktrain.toml")
-        python(TODAY, folder, "-m", "runs", "evaluate", "inline5-damper.toml")
+        python(TODAY, folder, "-m", "runs", "run", "inline5-damper.toml", "--budget", "100", "--out", "compiling")
         for name in sys.argv[2:] or parts:
             with table(f"release_speed-{name}", save=True):
                 parts[name](old, folder)
