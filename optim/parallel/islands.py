@@ -1,5 +1,6 @@
 """One round of a search: islands explore apart, on workers that only schedule them, and then one step finishes."""
 
+import gc
 import math
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -230,6 +231,9 @@ def _run_phase(
                 reason = str(stop)
     evaluator.check_solver()
     record.end(plan.round, reason)
+    # A search's parts refer to one another, so its copies of the designs would outlast it. Few are not worth the time.
+    del evaluator
+    gc.collect(2 if plan.budget > 3000 else 0)
     return record.entries()
 
 
