@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import moocore
@@ -21,7 +22,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.tables import table
-from runs import open_run
+from optim import batch
+from optim.evaluating.evaluation import evaluate
+from optim.space import to_columns
+from runs import load_campaign, open_run
 
 TODAY = Path(__file__).parents[1]
 AIMS = {"inline5-damper": 0.6, "genset-coupling": 0.6, "mikron-conrod": 0.6, "mikron-cranktrain": 0.6}
@@ -80,30 +84,45 @@ def run(release: Path, folder: Path, example: str, out: str, jobs: int = 1) -> t
     return python(release, folder, "-m", "runs", "run", f"{example}.toml", "--out", out, "--jobs", str(jobs))
 
 
-def front_ratio(folder: Path, *outs: str) -> float:
-    """The second front's hypervolume over the first's, to one reference point."""
-    results = [open_run(folder / out).result() for out in outs]
-    goals = results[0].problem.objectives
-    fronts = [np.column_stack([goal.sign * result.front[goal.name] for goal in goals]) for result in results]
-    both = np.vstack(fronts)
-    old, new = (moocore.hypervolume(front, ref=both.max(axis=0) + 0.1 * np.ptp(both, axis=0)) for front in fronts)
-    return new / old
+def fronts(folder: Path, example: str) -> str:
+    """Today's hypervolume over that of 0.2; and how much of that front is within 0.5% of today's limits."""
+    results = [open_run(folder / f"{example}-{name}0").result() for name in ("old", "new")]
+    problem, was = load_campaign(folder / f"{example}.toml").problem, results[0].front
+    costs = [batch.costs(problem, result.front) for result in results]
+    both = np.vstack(costs)
+    old, new = (moocore.hypervolume(each, ref=both.max(axis=0) + 0.1 * np.ptp(both, axis=0)) for each in costs)
+    again = evaluate(
+        problem, to_columns(problem.variables, was.sample(min(len(was), 200), random_state=0).to_dict("records"))
+    )
+    return f" {new / old:.3f} | {(batch.excess(problem, again) < 0.005).all(axis=1).mean():.0%} |"
 
 
 def row(work: str, aim: float, old: float, new: float, front: str = "") -> None:
     print(f"| {work} | {old:.3g} | {new:.3g} | {new / old:.2f} | {aim} |{front}")
 
 
-def runs(old: Path, folder: Path) -> None:
-    print("| Work | 0.2 [s] | Today [s] | Ratio | Aim | Hypervolume ratio |\n" + "|---" * 6 + "|")
-    for example, aim in AIMS.items():
-        outs = [f"{example}-{name}" for name in ("old", "new")]
-        seconds = [run(release, folder, example, out)[0] for release, out in zip((old, TODAY), outs, strict=True)]
-        row(f"`{example}`", aim, *seconds, f" {front_ratio(folder, *outs):.3f} |")
+def least(work: Callable[[Path, str], tuple[float, float, str]], old: Path, tries: int = 3) -> list[float]:
+    """The least processor time under 0.2 and today, tried in turn. The work is given a release and a new name."""
     releases = {"old": old, "new": TODAY}
-    again = [run(release, folder, "inline5-damper", f"inline5-damper-{name}")[0] for name, release in releases.items()]
-    row("The finished damper, run again", 0.25, *again, " |")
-    row("`list`", 0.2, *(python(release, folder, "-m", "runs", "list")[0] for release in releases.values()), " |")
+    return np.min([[work(at, f"{name}{n}")[0] for name, at in releases.items()] for n in range(tries)], axis=0).tolist()
+
+
+def runs(old: Path, folder: Path) -> None:
+    print("| Work | 0.2 [s] | Today [s] | Ratio | Aim | Hypervolume ratio | Of 0.2's front, still feasible |")
+    print("|---" * 7 + "|")
+
+    def whole(example: str) -> Callable[[Path, str], tuple[float, float, str]]:
+        return lambda release, name: run(release, folder, example, f"{example}-{name}")
+
+    for example, aim in AIMS.items():
+        row(
+            f"`{example}`",
+            aim,
+            *least(whole(example), old, 1 if "cranktrain" in example else 3),
+            fronts(folder, example),
+        )
+    row("The finished damper, run again", 0.25, *least(whole("inline5-damper"), old), " | |")
+    row("`list`", 0.2, *least(lambda release, _: python(release, folder, "-m", "runs", "list"), old), " | |")
 
 
 def solvers(old: Path, folder: Path) -> None:
@@ -121,8 +140,8 @@ def cores(old: Path, folder: Path) -> None:
         outs = [folder / f"{example}-{jobs}" for jobs in (1, 2)]
         same = pd.DataFrame.equals(*(pd.read_csv(out / "front.csv") for out in outs))
         same &= len({(out / "recommendation.json").read_bytes() for out in outs}) == 1
-        batch = np.median([len(entry.batch) for log in open_run(outs[0]).logs().values() for entry in log])
-        print(f"| {name} | {one:.0f} | {two:.0f} | {two / one:.2f} | {batch:g} | {'yes' if same else 'NO'} |")
+        median = np.median([len(entry.batch) for log in open_run(outs[0]).logs().values() for entry in log])
+        print(f"| {name} | {one:.0f} | {two:.0f} | {two / one:.2f} | {median:g} | {'yes' if same else 'NO'} |")
     before = python(old, folder, "-m", "runs", "run", str(old / "runs/examples/inline5-damper.toml"), "--out", "was")[1]
     print(
         f"\nUnder 0.2, with no ranges, `make run` takes {before:.0f} s. On two cores the ratio is {two / before:.2f}."
@@ -137,6 +156,8 @@ def main() -> None:
             with (folder / f"{example}.toml").open("a", encoding="utf-8") as file:
                 file.write("\n[report]\nverify = false\n")
         # Compiling is done once for an installation, so it is not counted.
+        for release in (old, TODAY):
+            python(release, release, "-m", "compileall", "-q", "optim", "problems", "runs", "surrogates")
         python(TODAY, folder, "-m", "runs", "evaluate", "mikron-cranktrain.toml")
         python(TODAY, folder, "-m", "runs", "run", "inline5-damper.toml", "--budget", "100", "--out", "compiling")
         for name in sys.argv[2:] or parts:
