@@ -233,7 +233,7 @@ def _run_phase(
     record.end(plan.round, reason)
     # A search's parts refer to one another, so its copies of the designs would outlast it. Few are not worth the time.
     del evaluator
-    gc.collect(2 if plan.budget > 3000 else 0)
+    gc.collect(2 if plan.budget * len(plan.problem.responses) > 1e6 else 0)
     return record.entries()
 
 
