@@ -29,7 +29,8 @@ ALLOWANCE = 1e-3
 """A search adds this share to a worst value that lies inside a range, so that a closer look finds none worse."""
 PAD = 4e-3
 """And this to a response that its tour pads."""
-_MOST_KEPT = 512
+_FEW_KEPT, _MOST_KEPT, _MOST_BYTES = 32, 512, 40e6
+"""Of the problems that are built for points. Beyond a few, they are weighed by the first one's pickle."""
 
 
 class Service(Protocol):
@@ -177,7 +178,8 @@ class Worst(Posed):
         """The problem of a point, what solves it, and the work of solving designs there."""
         point = None if point == self.service.home and self.service.holds_nominal else point
         if (built := self._built.get(point)) is None:
-            if len(self._built) >= _MOST_KEPT:
+            size = len(next(iter(self._built.values()))[2].packed) if len(self._built) > _FEW_KEPT else 0
+            if len(self._built) >= _MOST_KEPT or len(self._built) * size > _MOST_BYTES:
                 self._built.clear()
             variant = self.service.at(point)
             solver = restated(self._model(variant), objectives=(), constraints=()) if self._model else variant

@@ -158,3 +158,16 @@ def test_a_slow_problem_says_how_many_solves_it_will_take_and_keeps_to_that(ran)
     assert most / 3 < len(Path("solves.log").read_text().splitlines()) <= most
     part = done.summary["recommended"]
     assert 9 < 99 * 1.2 / ((part["width"] - 0.05) * (part["thickness"] - 0.1) ** 2) <= 10
+
+
+def test_large_problems_are_not_kept_for_every_point(posed, monkeypatch):
+    problem = posed("Mount", SPEED).problem
+    points = [(0, share) for share in np.linspace(0.01, 0.99, 100).tolist()]
+
+    def kept():
+        problem._built.clear()
+        return max(len(problem._built) for point in points if problem._at(point))
+
+    assert kept() == 100
+    monkeypatch.setattr("optim.ranges.worst._MOST_BYTES", 50 * len(problem._at(points[0])[2].packed))
+    assert 45 <= kept() <= 55
