@@ -102,7 +102,8 @@ def _solvers(run: Run, campaign: Campaign) -> str:
 def _advice(run: Run, result: Result, campaign: Campaign, wanted: bool, make: Callable[[Fitting], Advice]) -> Advice:
     # As in the search: with more threads, sums would depend on the number of cores.
     with one_thread(), finer.Checker(campaign.problem, extra_solves(run, campaign), wanted) as checker:
-        logs = run.logs().values() if campaign.service or needs_fitting(campaign) else ()
+        # As an iterator, it lets go of the batches once they are joined.
+        logs = iter(run.logs().values() if campaign.service or needs_fitting(campaign) else ())
         history = batch.join(campaign.problem, [entry.batch for entries in logs for entry in entries])
         if result.front.empty:
             advice = saved_advice(result)
