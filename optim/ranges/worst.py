@@ -29,7 +29,7 @@ ALLOWANCE = 1e-3
 """A search adds this share to a worst value that lies inside a range, so that a closer look finds none worse."""
 PAD = 4e-3
 """And this to a response that its tour pads."""
-_FEW_KEPT, _MOST_KEPT, _MOST_BYTES = 32, 512, 40e6
+_FEW_KEPT, _MOST_KEPT, _MOST_BYTES = 32, 512, 20e6
 """Of the problems that are built for points. Beyond a few, they are weighed by the first one's pickle."""
 
 
