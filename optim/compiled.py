@@ -6,24 +6,22 @@ from typing import Any
 from numba import njit
 
 
-def compiled(function: Callable[..., Any], fastmath: Any = False) -> Callable[..., Any]:
-    """Arithmetic keeps its order, and a division by zero gives infinity, as in NumPy."""
+def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Arithmetic keeps its order, so every process finds the same digits. A division by zero gives infinity."""
     try:
-        return njit(function, cache=True, error_model="numpy", fastmath=fastmath)
+        return njit(function, cache=True, error_model="numpy")
     except RuntimeError:
         # No folder can be written to, as on some clusters, so each process compiles for itself.
-        return njit(function, error_model="numpy", fastmath=fastmath)
+        return njit(function, error_model="numpy")
 
 
-def vectorised(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Sums may be taken in any order. No innermost loop may run over designs, or a result would depend on its batch."""
-    return compiled(function, {"reassoc", "contract"})
-
-
-@vectorised
+@compiled
 def dot(factors: Any, terms: Any) -> float:
-    """For compiled code, in which NumPy's own is slow to call and to compile."""
-    total = 0.0
-    for n in range(len(terms)):
-        total += factors[n] * terms[n]
-    return total
+    """For compiled code, in which NumPy's own is slow to call and to compile. Four sums run side by side."""
+    a = b = c = d = 0.0
+    for n in range(len(terms) // 4):
+        a, b = a + factors[4 * n] * terms[4 * n], b + factors[4 * n + 1] * terms[4 * n + 1]
+        c, d = c + factors[4 * n + 2] * terms[4 * n + 2], d + factors[4 * n + 3] * terms[4 * n + 3]
+    for n in range(len(terms) // 4 * 4, len(terms)):
+        a += factors[n] * terms[n]
+    return (a + b) + (c + d)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from optim.compiled import dot, vectorised
+from optim.compiled import compiled, dot
 from optim.space import Array, Rows
 
 _BRANCHES, _GAP = 2000, 0.01
@@ -53,7 +53,7 @@ def least(costs: Array, rows: Array, limits: Array, fines: Array, box: Array, wh
     return best
 
 
-@vectorised
+@compiled
 def _relax(
     costs: Array, rows: Array, limits: Array, fines: Array, point: Array, prices: Array, active: Rows, inverse: Array
 ) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optim import Array
-from optim.compiled import dot, vectorised
+from optim.compiled import compiled, dot
 from problems.damper.solver import response
 from problems.damper.solver.excitation import Excitation
 from problems.damper.solver.gauges import Gauge, Kind
@@ -154,7 +154,7 @@ class Sweep:
         return case[row + 1], speed[row + 1] + (rise * after - fall * before) / (2 * (rise + fall))
 
 
-@vectorised
+@compiled
 def _read(phasors: Phasors, how: Any, orders: Any, design: Index, best: Array, parts: Singles, values: Array) -> None:
     """Enter one gauge's readings in the last three. Well below the peak, a cheap ceiling stands in for all orders."""
     (kind, first, by_place, level), (firsts, coarse, fine) = how, orders
@@ -194,7 +194,7 @@ def _read(phasors: Phasors, how: Any, orders: Any, design: Index, best: Array, p
         best[design[row], column] = np.maximum(best[design[row], column], total)
 
 
-@vectorised
+@compiled
 def _doubtful(seen: _Samples, left: Index, right: Index, best: Array, kinds: Index, levels: Array) -> NDArray[np.bool_]:
     """The intervals in which a response could pass its largest value, or could cross its level."""
     case, speed, lag, parts, values = seen
@@ -237,7 +237,7 @@ def half_range(phasors: Phasors) -> Array:
     return np.array([_half_range(row, coarse, fine, coarse[0].copy()) for row in rows])
 
 
-@vectorised
+@compiled
 def _sampled(phasors: Phasors, coarse: Singles, wave: Singles) -> tuple[float, float]:
     """The half range of a few samples, which are left in `wave`, and the most by which it falls short.
 
@@ -255,7 +255,7 @@ def _sampled(phasors: Phasors, coarse: Singles, wave: Singles) -> tuple[float, f
     return (top - bottom) / 2, short
 
 
-@vectorised
+@compiled
 def _half_range(phasors: Phasors, coarse: Singles, fine: Array, wave: Singles) -> float:
     """That of one row. Fine samples are taken only beside the coarse ones that may lie on an extreme."""
     terms, short, found, step = phasors.view(np.float64), _sampled(phasors, coarse, wave)[1], 0.0, _FINE // _COARSE

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optim import Array
-from optim.compiled import vectorised
+from optim.compiled import compiled
 from problems.damper.solver.excitation import Excitation
 from problems.damper.solver.oil import Film
 from problems.damper.solver.shaft import Index, MassElasticSystem, Phasors
@@ -159,7 +159,7 @@ def condense(
     return CondensedShaft(shaft, speeds, frequency, *_eliminate(shaft.table, rows, *tree, speeds, frequency, torques))
 
 
-@vectorised
+@compiled
 def _eliminate(
     table: Array, designs: Index, parents: Index, ends: Index, speeds: Array, frequency: Array, torques: Phasors
 ) -> tuple[Phasors, Phasors, Phasors, Phasors, Array]:
@@ -231,7 +231,7 @@ def respond(
     return Vibration(shaft.system, shaft.speeds[rows], frequency, design, spring, *found)
 
 
-@vectorised
+@compiled
 def _with_ring(condensed: Any, rows: Index, frequency: Array, spring: Phasors, inertias: Array) -> tuple[Any, ...]:
     """The free end's angle, the slip, the rows of `held` with the free end at that angle, and the lag."""
     stiffness, torque, held, gain, held_lag = condensed
@@ -264,13 +264,13 @@ def _with_ring(condensed: Any, rows: Index, frequency: Array, spring: Phasors, i
     return angle, slip, outputs[:-2], lag
 
 
-@vectorised
+@compiled
 def _inverse(value: complex) -> complex:
     size = 1 / (value.real**2 + value.imag**2)
     return complex(value.real * size, -value.imag * size)
 
 
-@vectorised
+@compiled
 def _turn(turns: Phasors, lags: Array, pivots: Phasors) -> None:
     """Add each pivot's phase, which damping keeps from 0 to π, to a turn's. Whole half turns go over to the lag."""
     for n in range(len(turns)):
@@ -280,7 +280,7 @@ def _turn(turns: Phasors, lags: Array, pivots: Phasors) -> None:
         turns[n], lags[n] = complex((1 - 2 * over) * turn.real, abs(turn.imag)), lags[n] + np.pi * over
 
 
-@vectorised
+@compiled
 def _phase(turn: complex) -> float:
     """From 0 to π, within 10⁻⁷. Our own fit to the arctangent is quicker, since it takes several orders at once."""
     x, angle = (abs(turn.real) - turn.imag) / (abs(turn.real) + turn.imag), 0.0
