@@ -39,13 +39,16 @@ class Conrod(engine_problem.EngineProblem):
         self.inputs, self.engine, self.part = inputs, inputs.engine.in_si(), inputs.in_si()
         self.variables, self.constraints = tuple(default_variables(inputs)), tuple(default_constraints(inputs))
         self.assumptions, self.warnings = tuple(notes.assumptions(inputs)), tuple(notes.warnings(inputs))
-        self.load_cases = loads.load_cases(self.engine, self.part.duty)
         self.headline = ("bore_distortion", *(("bolt_fatigue_safety", "bolt_torque") if inputs.bolts else ()))
         refinement = refinement or (inputs.mesh.refinement if isinstance(inputs, ConrodFEInputs) else 1)
         materials = inputs.materials_in_si()
         self.model = RodModel(self.engine, self.part, materials, self.variables, {}, self.method, refinement)
         self.fast_model = None if self.method == HANDBOOK else Conrod(inputs)
         self.settle()
+
+    @property
+    def load_cases(self) -> list[loads.LoadCase]:
+        return loads.load_cases(self.engine, self.part.duty)
 
     def settle(self) -> None:
         """A safety whose limit is dropped does not count in the least ones."""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import reduce
+from functools import cache, reduce
 from inspect import signature
 from operator import attrgetter
 from typing import Annotated, Any, ClassVar, Self, TypeVar
@@ -17,6 +17,7 @@ from problems.inputs.fields import KeyedError, Length, MetalModulus, MetalStreng
 from problems.mechanics import estimates, oil_film
 
 Twin = TypeVar("Twin")
+_signature: Callable[[type], Any] = cache(signature)
 
 LengthOrZero = Annotated[float, quantity("length", "not negative")]
 MassOrZero = Annotated[float, quantity("mass", "not negative")]
@@ -121,7 +122,7 @@ def errors_at(key: str) -> Iterator[None]:
 
 def filled(kind: type[Twin], table: Section, /, **others: Any) -> Twin:
     """A solver's dataclass, whose fields are these `others`, and else the table's keys of the same names."""
-    wanted = signature(kind).parameters
+    wanted = _signature(kind).parameters
     return kind(**{key: value for key, value in table if key in wanted} | others)
 
 

@@ -70,7 +70,7 @@ class CrankBeam:
         shear, moment, torque = self._carried(stations, angles[nearest])
         carried = moment, shear, torque - crank.radius * on_pin[:, None] * shear.imag
         energies = [((each.conj().T * halves * where) @ each).real for where in (on_pin, ~on_pin) for each in carried]
-        self._shafts = np.array(energies)[:, : 4 * len(bearings)]
+        self._shafts = np.array([each[: 4 * len(bearings)] for each in energies])
 
     def _carried(self, stations: Array, angles: Array) -> tuple[oil_film.Vectors, oil_film.Vectors, Array]:
         """Each unit load's shear, moment and torque about the axis at these places, in frames at these angles."""

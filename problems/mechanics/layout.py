@@ -6,6 +6,7 @@ the crank, from the free end towards the flywheel.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,7 +34,7 @@ class Layout:
         """The crank angle [rad] at which each piston is at the top."""
         return self.banks - self.pins
 
-    @property
+    @cached_property
     def throw_cylinders(self) -> list[list[int]]:
         """Each throw's cylinders, by bank angle: the first is the one that a pin passes first."""
         by_bank = np.argsort(self.banks, kind="stable").tolist()
@@ -44,11 +45,11 @@ class Layout:
         """For each cylinder, how many rods its throw carries."""
         return np.bincount(self.throws)[list(self.throws)]
 
-    @property
+    @cached_property
     def throw_positions(self) -> Array:
         return np.array([self.positions[cylinders].mean() for cylinders in self.throw_cylinders])
 
-    @property
+    @cached_property
     def throw_angles(self) -> Array:
         """The angle midway between each throw's pins."""
         return np.stack([self.pins[..., cylinders].mean(axis=-1) for cylinders in self.throw_cylinders], axis=-1)

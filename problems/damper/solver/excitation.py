@@ -6,7 +6,7 @@ No empirical table of harmonics is used.
 """
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -37,10 +37,14 @@ def gas_orders(
 
 def inertia_orders(crank: SliderCrank, reciprocating_mass: float, orders: Array, speeds: Array) -> Phasors:
     """Phasors [N·m] of the inertia torque −m·a·ds/dα, a row per speed and a column per order."""
-    span = 4 * np.pi
-    angles = np.arange(_SAMPLES) * span / _SAMPLES
-    torque = -reciprocating_mass * crank.acceleration(angles) * crank.lever(angles)
-    return speeds[:, None] ** 2 * _phasors(torque, span, orders)
+    acceleration, lever = _motion(crank)
+    return speeds[:, None] ** 2 * _phasors(-reciprocating_mass * acceleration * lever, 4 * np.pi, orders)
+
+
+@lru_cache(maxsize=4)
+def _motion(crank: SliderCrank) -> tuple[Array, Array]:
+    angles = np.arange(_SAMPLES) * 4 * np.pi / _SAMPLES
+    return crank.acceleration(angles), crank.lever(angles)
 
 
 def _phasors(torque: Array, span: float, orders: Array) -> Phasors:
