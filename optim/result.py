@@ -97,12 +97,13 @@ def gather(problem: Problem, logs: Mapping[str, Sequence[Entry]]) -> Result:
     is_new[known] = ~given.duplicated()
     if problem.baseline is not None and len(known):
         steps[known[given.eq(space.complete(problem.variables, problem.baseline)).all(axis=1)]] = BASELINE
-    saved = saved.take(best_rows(saved)[is_new] if KIND in saved.responses else is_new)
+    rows = best_rows(saved)[is_new] if (is_ranged := KIND in saved.responses) else is_new
+    unchecked, saved = ~np.isnan(saved[PROVISIONAL][rows]), without_notes(saved).take(rows)
     origins = origins.assign(found_by=steps)[is_new].astype({"search_round": int})
-    designs = tabulate(problem, without_notes(saved)).assign(**{key: origins[key].to_numpy() for key in origins})
-    if KIND in saved.responses:
+    designs = tabulate(problem, saved).assign(**{key: origins[key].to_numpy() for key in origins})
+    if is_ranged:
         # A design whose worst case is not checked stays off the front: it is feasible only behind one that is.
-        unchecked, values, met = ~np.isnan(saved[PROVISIONAL]), costs(problem, saved), designs["feasible"].to_numpy()
+        values, met = costs(problem, saved), designs["feasible"].to_numpy()
         is_sound = met & (~unchecked | pareto.behind(values, values[met & ~unchecked]))
         designs = designs.assign(feasible=is_sound, **{UNCHECKED: unchecked})
     return Result(problem, designs)

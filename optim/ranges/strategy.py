@@ -152,7 +152,7 @@ class _Phase:
 
     def history(self) -> Batch:
         known = self._evaluator.history()
-        return result.without_notes(known.take((known[PROVISIONAL] == self.lessons.search.number) | ~known.solved))
+        return result.without_notes(known).take((known[PROVISIONAL] == self.lessons.search.number) | ~known.solved)
 
     def evaluate(self, designs: Columns, found_by: str) -> Batch:
         if self.remaining <= 0:

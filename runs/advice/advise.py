@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optim import Design, InputError, Result, SolverError, batch, declaration, space
+from optim import Design, InputError, Result, SolverError, declaration, space
 from optim.evaluating.threads import one_thread
 from optim.refining.prices import idle_variables
 from problems.inputs.engine_problem import EngineProblem
@@ -102,19 +102,16 @@ def _solvers(run: Run, campaign: Campaign) -> str:
 def _advice(run: Run, result: Result, campaign: Campaign, wanted: bool, make: Callable[[Fitting], Advice]) -> Advice:
     # As in the search: with more threads, sums would depend on the number of cores.
     with one_thread(), finer.Checker(campaign.problem, extra_solves(run, campaign), wanted) as checker:
-        # As an iterator, it lets go of the batches once they are joined.
-        logs = iter(run.logs().values() if campaign.service or needs_fitting(campaign) else ())
-        history = batch.join(campaign.problem, [entry.batch for entries in logs for entry in entries])
         if result.front.empty:
             advice = saved_advice(result)
             if not advice.picks or (nearest := advice.picks[0]).heading == BASELINE:
                 return advice
             with listener().progress("Trying other inputs"):
-                quick = stand_ins(campaign, history, checker)[0] if campaign.service else None
+                quick = stand_ins(campaign, run, checker)[0] if campaign.service else None
                 advice = replace(advice, inputs=helpful_inputs(campaign, nearest.values))
                 return in_service(campaign.service, quick, checker, advice, nearest)
         with listener().progress("Rounding and checking"):
-            quick, corners = stand_ins(campaign, history, checker)
+            quick, corners = stand_ins(campaign, run, checker)
             fitting = Fitting(result, quick, checker, corners, result.designs[result.designs["feasible"]])
             advice = make(fitting)
         with listener().progress("Pricing the limits"):

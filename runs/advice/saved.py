@@ -36,10 +36,13 @@ class Saved:
     """Release 0.2 wrote format 1, which has no ids."""
 
 
+_AS_JSON = TypeAdapter(Saved)
+
+
 def read_saved(run: Run, result: Result, name: str = SAVED) -> Saved | None:
     """None unless it was made from these very designs."""
     with suppress(OSError, ValueError):
-        saved = TypeAdapter(Saved).validate_json((run.folder / name).read_bytes())
+        saved = _AS_JSON.validate_json((run.folder / name).read_bytes())
         if saved.designs == run_id(run.manifest["id"], len(result.designs)):
             return saved if saved.format > 1 else replace(saved, advice=_from_format_1(run, saved.advice))
     return None
@@ -49,14 +52,14 @@ def read_choice(run: Run) -> Advice | None:
     if not (path := run.folder / CHOICE).exists():
         return None
     with suppress(ValueError):
-        if (advice := TypeAdapter(Saved).validate_json(path.read_bytes()).advice).recommended:
+        if (advice := _AS_JSON.validate_json(path.read_bytes()).advice).recommended:
             return advice
     raise InputError(f"{path} is damaged. Restore a backup, or: {command('choose', run.folder, '--automatic')}")
 
 
 def save(run: Run, result: Result, advice: Advice, marks: tuple[str, str], name: str = SAVED) -> None:
     saved = Saved(run_id(run.manifest["id"], len(result.designs)), *marks, with_ids(run, advice), format=2)
-    write_text(run.folder / name, TypeAdapter(Saved).dump_json(saved, indent=1).decode() + "\n")
+    write_text(run.folder / name, _AS_JSON.dump_json(saved, indent=1).decode() + "\n")
 
 
 def advice_of(run: Run, result: Result) -> Advice:

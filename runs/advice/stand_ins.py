@@ -18,6 +18,7 @@ from optim.refining.prices import with_limits
 from problems.inputs.engine_problem import EngineProblem
 from runs.advice.finer import Checker
 from runs.campaign.load import Campaign
+from runs.folder.run import Run
 from runs.output.advice import Spread, plus_minus
 
 _MOST_CORNERS, _MOST_IF_SLOW = 64, 4
@@ -64,9 +65,10 @@ class Corners:
         return [name, *(each for part in parts for each in self._parts(part))]
 
 
-def stand_ins(campaign: Campaign, history: batch.Batch, checker: Checker) -> tuple[Problem | None, Corners]:
+def stand_ins(campaign: Campaign, run: Run, checker: Checker) -> tuple[Problem | None, Corners]:
     """The quick model is the problem on the search's own tour of any ranges, or a model that is fitted to the run."""
     problem, plain, quick = campaign.problem, campaign.without("tolerances").problem, campaign.problem
+    history = run.history() if campaign.service or needs_fitting(campaign) else batch.join(problem, [])
     if isinstance(problem, Worst) and isinstance(plain, Worst) and problem.has_ranges:
         # For a smooth response the last check adds many points for little, and each part is searched thoroughly.
         provisional = np.flatnonzero(~np.isnan(marks := history[PROVISIONAL]))

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 import problems
-from optim import InputError, Problem, Value, batch, result, space, variables
+from optim import InputError, Problem, Value, result, space, variables
 from optim.declaration import declare
 from optim.evaluating.evaluation import evaluate
 from optim.evaluating.record import AGAIN, BASELINE, KIND
@@ -71,7 +71,7 @@ def added_variables(run: Run, problem: Problem) -> dict[str, Value]:
 
 def differing_result(run: Run, problem: Problem, count: int = CHECKED_DESIGNS, tolerance: float = TOLERANCE) -> str:
     """Solve a few of the run's designs again, and name a response that comes out differently, if one does."""
-    saved = batch.join(run.problem, [entry.batch for entries in run.logs().values() for entry in entries])
+    saved = run.history()
     # Of a worst case, only a thorough search gives the same numbers again.
     saved = saved.take(saved.solved & ~(saved[KIND] < THOROUGH))
     tolerance, saved = max(tolerance, WORST_CASE * (KIND in saved.responses)), result.without_notes(saved)

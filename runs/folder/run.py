@@ -14,7 +14,7 @@ import pandas as pd
 from pydantic import BaseModel, Field, ValidationError
 
 from optim import Columns, Design, InputError, Problem, Variable, declaration
-from optim.batch import join
+from optim.batch import Batch, join
 from optim.evaluating.budget import TIME_LIMIT
 from optim.evaluating.record import AGAIN, FREE, Entry, cut_short
 from optim.parallel.islands import FINISH, island_name
@@ -218,6 +218,10 @@ class Run:
         """The entries of each record that has begun."""
         return self.read(SqliteRecord.entries)
 
+    def history(self) -> Batch:
+        """Every saved solve, in the order of the records."""
+        return join(self.problem, [entry.batch for log in self.logs().values() for entry in log])
+
     def endings(self) -> dict[str, str | None]:
         """Why each record's last round ended; None for one that has not begun or has more to do."""
         return dict.fromkeys(self.record_names) | self.read(lambda record: record.ending(self.round))
@@ -247,7 +251,7 @@ class Run:
     def unfinished(self) -> dict[str, Entry]:
         """The solved designs of each record's unfinished batch."""
         flights = {name: solved for name, solved in self.read(SqliteRecord.in_flight).items() if solved}
-        saved = [entry.batch for log in self.logs().values() for entry in log] if flights else []
+        saved = [self.history()] if flights else []
         return {name: cut_short(self.problem, solved, self.round, saved)[0] for name, solved in flights.items()}
 
     def failed_designs(self) -> Failed:
