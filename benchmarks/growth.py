@@ -13,7 +13,7 @@ from benchmarks.solver_timing import least_seconds, random_designs
 from benchmarks.tables import table
 from runs import load_campaign
 
-# Of each fast problem, the example that needs most.
+# Of each fast problem, the examples that need most.
 EXAMPLES = (
     "vm450-balance",
     "vm450-balancer-shaft",
@@ -23,6 +23,7 @@ EXAMPLES = (
     "inline5-damper",
     "mikron-conrod",
     "mikron-cranktrain",
+    "inline5-cranktrain",
 )
 NO_RANGES = {"ranges.damper.air_temperature": False, "ranges.crankshaft.cylinder_damping": False}
 

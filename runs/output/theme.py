@@ -11,6 +11,7 @@ import matplotlib as mpl
 import numpy as np
 import seaborn as sns
 from cycler import cycler
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.font_manager import fontManager
 from numpy.typing import ArrayLike
 
@@ -68,7 +69,8 @@ def save(plot: Plot, folder: Path) -> list[Path]:
     """Write the figure in the reader's units as `<name>.png` and `<name>.svg`. Call it within `theme`."""
     figure, stem = plot.figure, re.sub(r"[^\w.-]+", "-", plot.name).strip(".-") or "figure"
     figure_shown(figure)
-    figure.set_dpi(_DPI)
+    # With one canvas, the layout and the PNG share what they measure of the text.
+    FigureCanvasAgg(figure).figure.set_dpi(_DPI)
     # A layout costs more than the drawing, and each `savefig` would do it afresh. So it is done once, and fixed.
     if figure.axes and (engine := figure.get_layout_engine()):
         engine.execute(figure)
