@@ -240,10 +240,9 @@ class _Phase:
     def _best(self, count: int, deep: bool = False) -> Batch:
         """Of the designs of the latest tour, the best that are not checked, and that no checked one beats."""
         problem, known = self.problem, self._evaluator.history()
-        latest = known[PROVISIONAL][~np.isnan(known[PROVISIONAL])][-1:]
-        known = known.take(np.unique(result.best_rows(known)))
-        waiting = known.take(np.isin(known[PROVISIONAL], latest))
-        if len(sound := known.take(np.isnan(known[PROVISIONAL]) & feasible(problem, known))):
+        marks, kept, known = known[PROVISIONAL], np.unique(result.best_rows(known)), result.without_notes(known)
+        waiting = known.take(kept[np.isin(marks[kept], marks[~np.isnan(marks)][-1:])])
+        if len(sound := known.take(kept[(np.isnan(marks) & feasible(problem, known))[kept]])):
             ahead = ~pareto.behind(costs(problem, waiting), costs(problem, sound))
             waiting = waiting.take(ahead & feasible(problem, waiting))
         return waiting.take(_leading(problem, waiting, count, deep))

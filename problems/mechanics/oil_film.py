@@ -25,7 +25,7 @@ _TURNS = 4
 # Floors that keep results finite for a bearing with no width [m], no load [N] or no film [share of the clearance].
 _LEAST_SIZE, _LEAST_LOAD, _LEAST_FILM = 1e-6, 1e-9, 1e-9
 # Bearings are solved at most this many at a time, which bounds the memory.
-_BLOCK = 2048
+_BLOCK = 128
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
