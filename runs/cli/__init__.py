@@ -41,7 +41,7 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="replace")
     terminal = Terminal()
     terminal.may_ask = sys.stdin is not None and sys.stdin.isatty()
-    # Typer builds every command that it has before it runs one, which takes as long as the whole of `list`.
+    # Typer builds every command that it has before it runs one, so it is given only the one that is named.
     needed, first = copy(app), (sys.argv[1:] if arguments is None else arguments)[:1]
     needed.registered_commands = [c for c in app.registered_commands if [c.name] == first] or app.registered_commands
     try:
