@@ -62,7 +62,7 @@ class BudgetedEvaluator:
 
     def history(self) -> Batch:
         """Every design known here so far, oldest first. It may hold a baseline that lies outside the bounds."""
-        self._seen = [join(self.problem, self._seen)]
+        self._seen = self._seen if len(self._seen) == 1 else [join(self.problem, self._seen)]
         return self._seen[0]
 
     def evaluate(self, designs: Columns, found_by: str, tour: str = "") -> Batch:
