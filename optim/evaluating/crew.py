@@ -126,7 +126,8 @@ def shared_solver(problem: Problem) -> Callable[[Columns], batch.Batch]:
         parts = in_process.split(designs, -(-space.count_of(designs) // hands()) or 1)
         return batch.join(problem, share_out([(work, part) for part in parts]))
 
-    return work.function if is_slow(problem) or isinstance(solver_of(problem), Posed) else solve
+    # A fitted model's last digits depend on the size of its batch.
+    return work.function if is_slow(problem) or problem.predicted or isinstance(solver_of(problem), Posed) else solve
 
 
 def _do(packed: bytes, argument: Any) -> Any:

@@ -24,7 +24,7 @@ class InfillProblem(Problem):
 
     def __init__(self, problem: Problem, fitted: Fit, original: Problem) -> None:
         self._problem, self._fitted, self._original = problem, fitted, original
-        self.variables = problem.variables
+        self.variables, self.predicted = problem.variables, True
         self.objectives = tuple(Minimize(f"cost of {goal.name}") for goal in problem.objectives)
         self.constraints = tuple(AtMost(f"excess {number}", 0) for number in range(len(problem.constraints)))
         if len(fitted.samples.failed_points):

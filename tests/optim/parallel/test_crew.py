@@ -9,12 +9,15 @@ import numpy as np
 import psutil
 import pytest
 
+from optim import sweep
 from optim.evaluating import crew
 from optim.evaluating.crew import Work, crew_of, hands, share_out, shared_solver
 from optim.evaluating.evaluation import evaluate
 from optim.space import free, from_unit
 from problems.mechanics.wording import in_inches, reading_in
 from runs import load_campaign, run_campaign
+from surrogates import fit
+from surrogates.search.infill import InfillProblem
 
 pytestmark = pytest.mark.slow
 
@@ -64,6 +67,18 @@ def test_the_responses_and_failures_are_those_of_one_process_with_and_without_ra
             alone = evaluate(problem, designs)
         assert list(shared.failures) == list(alone.failures) and list(alone.solved) == [True, False, True]
         np.testing.assert_equal(shared.responses, alone.responses)
+
+
+@pytest.mark.parametrize("kind", ["rbf", "gp"])
+def test_a_fitted_model_gives_the_same_digits_with_work_shared(two, kind):
+    """Radial basis functions, and the uncertainty that a surrogate search allows for, depend on a batch's size."""
+    problem = load_campaign("vm450-balancer-shaft").nominal
+    model = fit(problem, sweep(problem, plan="lhs", points=20).designs, kind)
+    model = InfillProblem(problem, model.fitted, problem) if kind == "gp" else model
+    for count in range(2, 12):
+        points = np.random.default_rng(count).random((count, len(free(problem.variables))))
+        designs = from_unit(problem.variables, points)
+        np.testing.assert_equal(shared_solver(model)(designs).responses, evaluate(model, designs).responses)
 
 
 def test_each_keeps_the_order_and_does_here_what_cannot_be_sent(two):
