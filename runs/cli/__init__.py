@@ -5,7 +5,6 @@ import gc
 import io
 import sys
 from contextvars import copy_context
-from copy import copy
 
 import typer
 
@@ -41,13 +40,10 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="replace")
     terminal = Terminal()
     terminal.may_ask = sys.stdin is not None and sys.stdin.isatty()
-    # Typer builds every command that it has before it runs one, so it is given only the one that is named.
-    needed, first = copy(app), (sys.argv[1:] if arguments is None else arguments)[:1]
-    needed.registered_commands = [c for c in app.registered_commands if [c.name] == first] or app.registered_commands
     try:
         with messages.listening(terminal):
             # What a command sets for itself, such as its units, ends with it.
-            copy_context().run(needed, arguments, prog_name="crankopt")
+            copy_context().run(app, arguments, prog_name="crankopt")
     except Exception as error:
         from optim import InputError, SolverError
 
