@@ -52,6 +52,8 @@ class Elasticity:
         free = ngsolve.BitArray(ngsolve.VectorH1(self._space.mesh, order=self._space.globalorder, **held).FreeDofs())
         for node, axis in supports.corners:
             free[int(node) + "xyz".index(axis) * self._space.ndof // 3] = False
+        # Left alone, NGSolve factorises on every core, and adds in another order each time.
+        ngsolve.SetNumThreads(1)
         # The last factors are freed first, as they take most of the memory.
         self._inverse: Any = None
         self._inverse = self._form.mat.Inverse(free, inverse="sparsecholesky")

@@ -90,6 +90,11 @@ def test_the_loaded_small_end_wraps_round_its_pin_without_entering_it(problem, r
     assert gaps.max() > 2 * clearance
 
 
+def test_a_second_solve_gives_the_same_digits(problem, rod):
+    again = problem.model.solve(to_columns(problem.variables, [problem.baseline]))
+    np.testing.assert_array_equal(again.field.stresses, rod.field.stresses)
+
+
 def test_it_gives_the_fast_models_responses_and_the_closure_at_the_edge(problem, solve):
     found, fast = solve(problem), solve(problem.fast_model, problem.baseline)
     assert set(found) == {*fast, "bore_edge_distortion"} == {response.name for response in problem.responses}
